@@ -1,0 +1,39 @@
+/** The messages between an `EngineClient` and its child processes. */
+import type { ModelFacts, TableFacts } from "../contract/facts";
+import type { Plan, TableSource } from "../contract/plan";
+import type { Monitor, Progress } from "../contract/progress";
+import type { Report } from "../contract/report";
+
+export interface RunOptions {
+  /** The folder that the plan's paths are relative to. */
+  readonly directory: string;
+  /** The names of the tasks to run. Absent for all. */
+  readonly tasks?: readonly string[];
+  /** The folder that outputs must stay inside. */
+  readonly within?: string;
+  readonly monitor?: Monitor;
+  onPartial?(report: Report): void;
+}
+
+/** What the child process does, and so what the client offers. */
+export interface Engine {
+  run(plan: Plan, options: RunOptions): Promise<Report>;
+  tableFacts(source: TableSource, directory: string): Promise<TableFacts>;
+  modelFacts(file: string, directory: string): Promise<ModelFacts>;
+}
+
+export type Job =
+  | ({ kind: "run"; plan: Plan } & Pick<RunOptions, "directory" | "tasks" | "within">)
+  | { kind: "tableFacts"; source: TableSource; directory: string }
+  | { kind: "modelFacts"; file: string; directory: string };
+
+export type ToWorker = { type: "start"; id: number; job: Job } | { type: "abort"; id: number };
+
+export type FromWorker =
+  | { type: "progress"; id: number; progress: Progress }
+  | { type: "partial"; id: number; report: Report }
+  | { type: "done"; id: number; value: unknown }
+  | { type: "failed"; id: number; input: boolean; message: string; stack?: string };
+
+/** Names the child's own temporary folder, which is removed however the child ends. */
+export const SCRATCH_VARIABLE = "EVENHAND_SCRATCH";

@@ -1,0 +1,61 @@
+import { InputError, messageOf } from "../contract/errors";
+import type { Monitor } from "../contract/progress";
+import type { Engine, FromWorker, Job, ToWorker } from "./protocol";
+
+/** The least time between two reports of progress on the same step. */
+const PROGRESS_MS = 100;
+
+/** Answers the parent process's jobs with `engine`. */
+export function serve(engine: Engine): void {
+  const running = new Map<number, AbortController>();
+  process.on("message", async (message: ToWorker) => {
+    const { id } = message;
+    if (message.type === "abort") return running.get(id)?.abort();
+    const controller = new AbortController();
+    running.set(id, controller);
+    try {
+      send({ type: "done", id, value: await perform(engine, id, message.job, controller.signal) });
+    } catch (error) {
+      const stack = error instanceof Error ? error.stack : undefined;
+      const input = error instanceof InputError;
+      send({ type: "failed", id, input, message: messageOf(error), stack });
+    } finally {
+      running.delete(id);
+    }
+  });
+}
+
+function perform(engine: Engine, id: number, job: Job, signal: AbortSignal): Promise<unknown> {
+  switch (job.kind) {
+    case "tableFacts":
+      return engine.tableFacts(job.source, job.directory);
+    case "modelFacts":
+      return engine.modelFacts(job.file, job.directory);
+    case "run":
+      return engine.run(job.plan, {
+        directory: job.directory,
+        tasks: job.tasks,
+        within: job.within,
+        monitor: throttledMonitor(id, signal),
+        onPartial: (report) => send({ type: "partial", id, report }),
+      });
+  }
+}
+
+function throttledMonitor(id: number, signal: AbortSignal): Monitor {
+  let last = { message: "", time: -Infinity };
+  return {
+    signal,
+    progress(progress) {
+      const time = performance.now();
+      if (progress.message === last.message && time - last.time < PROGRESS_MS) return;
+      last = { message: progress.message, time };
+      send({ type: "progress", id, progress });
+    },
+  };
+}
+
+function send(message: FromWorker): void {
+  // The callback swallows the error of writing to a parent that has just gone.
+  process.send?.(message, undefined, undefined, () => {});
+}
