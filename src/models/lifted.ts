@@ -23,6 +23,8 @@ export type Feature =
       readonly input: number;
       readonly offset: number;
       readonly scale: number;
+      /** The x that stands in for a missing one, where the model imputes. */
+      readonly imputed?: number;
     }
   /** 1 when the input equals `value`, else 0. */
   | { readonly kind: "one-hot"; readonly input: number; readonly value: string | number }

@@ -6,10 +6,27 @@ import type { Lifted } from "./lifted";
 /** Text for a `text` input, numbers for the others. Missing is null or NaN. */
 export type InputColumn = Float64Array | readonly (string | null)[];
 
+export interface InputRule {
+  /** The model has no treatment for a missing value. */
+  readonly required?: boolean;
+  /** The model has no treatment for a value outside the input's `categories`. */
+  readonly closed?: boolean;
+  /** The whole numbers that the input can hold. */
+  readonly whole?: readonly [low: number, high: number];
+}
+
 /** A model file, before it is tied to a table. */
 export interface Model extends Omit<ModelFacts, "opaque"> {
   /** As the user wrote it. */
   readonly path: string;
+  /** What was assumed in reading the file. `Scorer.notes` repeats these. */
+  readonly notes?: readonly string[];
+  /** For each input, what it must hold. A row that breaks a rule is predicted as NaN. */
+  readonly rules?: readonly InputRule[];
+  /** A regression whose file does not rule out that its one output is a classifier's logit. */
+  readonly mayBeLogit?: boolean;
+  /** The "probabilities" are squashed margins, so exactly one half means the first class. */
+  readonly margins?: boolean;
   /**
    * Takes a column per input. Gives a column of probabilities per class, or one column of amounts
    * for a regression.
@@ -29,6 +46,8 @@ export interface Scorer {
   readonly scoreColumn: number | undefined;
   /** Undefined for a regression without one, and for multiclass, where the likeliest class wins. */
   readonly threshold: Threshold | undefined;
+  /** Nothing said which of two classes is positive, and their names do not: the second was taken. */
+  readonly positiveAssumed?: boolean;
   /** What binding assumed, for the report's warnings. */
   readonly notes: readonly string[];
 }

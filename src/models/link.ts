@@ -1,0 +1,34 @@
+import type { Lifted } from "./lifted";
+
+/** Turns raw outputs, a column each, into the columns of `Model.predict`. */
+export function applyLink(link: Lifted["link"], raw: Float64Array[]): Float64Array[] {
+  switch (link) {
+    case "identity":
+      return raw;
+    case "exp":
+      return raw.map((column) => column.map(Math.exp));
+    case "probability":
+      return [raw[0].map((value) => 1 - value), raw[0]];
+    case "sigmoid":
+      return [raw[0].map((value) => sigmoid(-value)), raw[0].map(sigmoid)];
+    case "softmax":
+      return softmax(raw);
+  }
+}
+
+export function sigmoid(value: number): number {
+  return 1 / (1 + Math.exp(-value));
+}
+
+function softmax(raw: readonly Float64Array[]): Float64Array[] {
+  const shares = raw.map((column) => new Float64Array(column.length));
+  for (let row = 0; row < raw[0].length; row++) {
+    let highest = -Infinity;
+    for (const column of raw) highest = Math.max(highest, column[row]);
+    let total = 0;
+    for (let at = 0; at < raw.length; at++)
+      total += shares[at][row] = Math.exp(raw[at][row] - highest);
+    for (const column of shares) column[row] /= total;
+  }
+  return shares;
+}

@@ -1,0 +1,142 @@
+/** Runs a graph in onnxruntime-web. */
+import { existsSync } from "node:fs";
+import { create, toBinary } from "@bufbuild/protobuf";
+import { ModelProtoSchema, TensorProto_DataType as DataType, ValueInfoProtoSchema } from "onnx-buf";
+import type * as Ort from "onnxruntime-web";
+import { InputError, messageOf } from "../../contract/errors";
+import type { InputColumn } from "../types";
+import { ancestorsOf } from "./graph";
+import type { Feed, Layout } from "./inputs";
+import type { OnnxFile } from "./read";
+
+export interface Session {
+  /** The output's values, a column for each that a row has. Text must not be missing. */
+  run(columns: readonly InputColumn[]): Promise<(number | string)[][]>;
+  close(): Promise<void>;
+}
+
+let runtime: Promise<typeof Ort> | undefined;
+
+async function loadRuntime(): Promise<typeof Ort> {
+  const ort = await import("onnxruntime-web");
+  ort.env.wasm.numThreads = 1;
+  ort.env.logLevel = "fatal";
+  // A bundle has the runtime's files beside it; from source, the package finds its own.
+  const [mjs, wasm] = ["mjs", "wasm"].map(
+    (extension) => new URL(`ort-wasm-simd-threaded.${extension}`, import.meta.url),
+  );
+  if (existsSync(wasm)) ort.env.wasm.wasmPaths = { mjs: mjs.href, wasm: wasm.href };
+  return ort;
+}
+
+export async function openSession(
+  path: string,
+  file: OnnxFile,
+  layout: Layout,
+  output: string,
+): Promise<Session> {
+  const ort = await (runtime ??= loadRuntime());
+  const refuse = (error: unknown): never => {
+    throw new InputError(
+      `ONNX Runtime cannot run ${path}: ${tidy(messageOf(error))}. ` +
+        "Export it again with standard operators, or write its scores into the table and audit that column.",
+    );
+  };
+  const session = await ort.InferenceSession.create(withOnlyOutput(file, output), {
+    logSeverityLevel: 4,
+  }).catch(refuse);
+
+  const run = async (columns: readonly InputColumn[]): Promise<(number | string)[][]> => {
+    const rowCount = columns[0].length;
+    const size = layout.batch ?? rowCount;
+    const results: (number | string)[][] = [];
+    for (let start = 0; start < rowCount; start += size) {
+      const feeds = layout.feeds.map((feed) => {
+        const dims = layout.batched ? [size, ...feed.rowDims] : feed.rowDims;
+        return [feed.name, tensorOf(ort, feed, cellsOf(feed, columns, start, size), dims)] as const;
+      });
+      const { data } = (await session.run(Object.fromEntries(feeds)).catch(refuse))[output];
+      const width = data.length / size;
+      if (!Number.isInteger(width) || width === 0) {
+        throw new InputError(
+          `${path} does not give a result for each row. Export it with a batch dimension.`,
+        );
+      }
+      for (let at = 0; at < Math.min(size, rowCount - start) * width; at++) {
+        const value = data[at];
+        (results[at % width] ??= []).push(typeof value === "string" ? value : Number(value));
+      }
+    }
+    return results;
+  };
+  return { run, close: () => session.release() };
+}
+
+/**
+ * The graph cut down to one output, which drops ZipMap: the runtime cannot return its maps. Declared
+ * types go too, since exporters get them wrong and the runtime infers its own.
+ */
+function withOnlyOutput(file: OnnxFile, name: string): Uint8Array {
+  const graph = {
+    ...file.graph,
+    node: ancestorsOf(file.graph, name),
+    output: [create(ValueInfoProtoSchema, { name })],
+    valueInfo: [],
+  };
+  return toBinary(ModelProtoSchema, { ...file, graph });
+}
+
+/** Row-major. A short last batch is filled with copies of its last row. */
+function cellsOf(
+  feed: Feed,
+  columns: readonly InputColumn[],
+  start: number,
+  size: number,
+): unknown[] {
+  const cells = new Array<unknown>(size * feed.width);
+  for (let offset = 0; offset < feed.width; offset++) {
+    const column = columns[feed.first + offset];
+    for (let row = 0; row < size; row++) {
+      cells[row * feed.width + offset] = column[Math.min(start + row, column.length - 1)];
+    }
+  }
+  return cells;
+}
+
+function tensorOf(
+  ort: typeof Ort,
+  feed: Feed,
+  cells: unknown[],
+  dims: readonly number[],
+): Ort.Tensor {
+  const numbers = cells as number[];
+  switch (feed.type) {
+    case DataType.STRING:
+      return new ort.Tensor("string", cells as string[], dims);
+    case DataType.DOUBLE:
+      return new ort.Tensor("float64", new Float64Array(numbers), dims);
+    case DataType.INT64:
+      return new ort.Tensor("int64", new BigInt64Array(numbers.map(BigInt)), dims);
+    case DataType.INT32:
+      return new ort.Tensor("int32", new Int32Array(numbers), dims);
+    case DataType.INT16:
+      return new ort.Tensor("int16", new Int16Array(numbers), dims);
+    case DataType.INT8:
+      return new ort.Tensor("int8", new Int8Array(numbers), dims);
+    case DataType.UINT8:
+      return new ort.Tensor("uint8", new Uint8Array(numbers), dims);
+    case DataType.BOOL:
+      return new ort.Tensor("bool", new Uint8Array(numbers), dims);
+    default:
+      return new ort.Tensor("float32", new Float32Array(numbers), dims);
+  }
+}
+
+/** The runtime's message without its codes and C++ source locations. */
+function tidy(message: string): string {
+  return message
+    .replace(/^[^]*ERROR_MESSAGE: /, "")
+    .replace(/\S+\.(cc|h):\d+ [^]*?\) (const )?(\[[^\]]*\] )?/g, "")
+    .replace(/\s+/g, " ")
+    .replace(/[. ]+$/, "");
+}
