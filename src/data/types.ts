@@ -15,6 +15,18 @@ export interface Database {
   query<Row = Record<string, SqlValue>>(sql: string): Promise<Row[]>;
   /** For large results, all of whose columns are DOUBLE: a batch is an array per column, NULL as NaN. */
   stream(sql: string): AsyncIterable<Float64Array[]>;
+  /** For a large result of one VARCHAR column. */
+  strings(sql: string): Promise<(string | null)[]>;
+  /** Runs a statement that has no result, and reports how much of it is done, from 0 to 1. */
+  execute(sql: string, onProgress?: (fraction: number) => void): Promise<void>;
+  /** Creates a table of DOUBLE columns from arrays of one length, NaN as NULL. */
+  store(table: string, columns: Readonly<Record<string, Float64Array>>): Promise<void>;
+  /** A name that needs no quotes, and that no other table or column here has. */
+  uniqueName(stem: string): string;
+  /** A new path that queries may read and write. The file goes when the database closes. */
+  scratchFile(extension: string): string;
+  /** A path at which queries can read a local file: its own where allowed, or else a copy's. */
+  admit(file: string): Promise<string>;
   /** Frees the memory and removes temporary files. */
   close(): Promise<void>;
 }

@@ -1,0 +1,126 @@
+/** The fast path: DuckDB reads the file, and we then check that there was nothing to skip. */
+import { InputError, messageOf } from "../../contract/errors";
+import { type Cells, type Reading, unpaddedSql } from "../cells";
+import { hasOnlyData, mayNotBeData } from "../grid/body";
+import { type GridRow, isBlank } from "../grid/header";
+import { TOTAL_LABEL } from "../grid/totals";
+import { sqlText } from "../sql";
+import { isLarge, loadDelimited } from "../staging";
+import type { TextFile } from "../text-file";
+import { ROW } from "../types";
+
+interface Layout {
+  readonly file: TextFile;
+  readonly separator: string;
+  readonly header: GridRow;
+  readonly head: readonly GridRow[];
+  rows(): AsyncIterable<GridRow[]>;
+}
+
+/** Undefined when the file needs the careful reader. */
+export async function readClean(reading: Reading, layout: Layout): Promise<Cells | undefined> {
+  const { database } = reading;
+  const { file, separator, header, head } = layout;
+  const width = header.cells.length;
+  if (file.wide || file.notes.length > 0 || header.line > 1 || width < 2) return undefined;
+  if (!hasOnlyData(header, head.slice(1, head.findLastIndex((row) => !isBlank(row)) + 1)))
+    return undefined;
+
+  const path = await database.admit(reading.file);
+  const stored = header.cells.map(() => database.uniqueName("column"));
+  const options = `header = true, delim = ${sqlText(separator)}, strict_mode = true,
+    compression = '${file.gzip ? "gzip" : "none"}'`;
+  const [loaded, scan] = await Promise.all([
+    loadDelimited(database, path, stored, options, isLarge(path, file.gzip)).catch(
+      (error: unknown) => {
+        if (/^(Invalid Input|Conversion|IO|Not implemented) Error/.test(messageOf(error)))
+          return undefined;
+        throw error;
+      },
+    ),
+    scanBytes(file, separator),
+  ]);
+  if (!loaded || !scan.clean) return undefined;
+  const { relation, rowCount } = loaded;
+  // Lines without a row are blank, or are inside quotes. Only the careful reader can tell which.
+  const linePerRow = scan.lines === rowCount + 1;
+  if (!linePerRow && (!scan.quotes || scan.blankLines)) return undefined;
+
+  const texts = stored.map(unpaddedSql);
+  const label = `coalesce(${texts.join(", ")})`;
+  const [suspect] = await database.query(`
+    SELECT 1 FROM (SELECT ${label} AS label FROM ${relation})
+    WHERE label IS NULL OR starts_with(label, '#')
+      OR (label >= 'A' AND regexp_matches(label, ${sqlText(TOTAL_LABEL.source)}, 'i'))
+      OR lower(label) = lower(${sqlText(header.cells.find(Boolean) ?? "")})
+    LIMIT 1`);
+  const [last] = await database.query<Record<string, string | null>>(`
+    SELECT ${texts.map((text, i) => `${text} AS ${stored[i]}`).join(", ")}
+    FROM ${relation} WHERE ${ROW} = ${rowCount - 1}`);
+  if (
+    suspect ||
+    !last ||
+    mayNotBeData(
+      stored.map((name) => last[name] ?? ""),
+      width,
+    )
+  )
+    return undefined;
+
+  return {
+    relation,
+    rowCount,
+    fields: header.cells.map((name, i) => ({ name, stored: stored[i], text: texts[i] })),
+    notes: [],
+    pointIsUsual: separator === ",",
+    place: async (row) => `line ${linePerRow ? row + 2 : await lineOf(reading, layout, row)}`,
+  };
+}
+
+/** Counts lines up to the last that holds anything, and looks for what DuckDB reads differently. */
+async function scanBytes(
+  file: TextFile,
+  separator: string,
+): Promise<{ clean: boolean; lines: number; quotes: boolean; blankLines: boolean }> {
+  const scan = { clean: true, lines: 0, quotes: false, blankLines: false };
+  const marks = ["\x1a", "\uFEFF", ...(separator === "\t" ? [] : ["\t"])].map((mark) =>
+    Buffer.from(mark),
+  );
+  const quoteMarks = ['  "', '\u00A0"', '="'].map((mark) => Buffer.from(mark));
+  let [lineEnds, offset, lineStart] = [0, 0, 0];
+  let tail: Buffer | undefined;
+  for await (const chunk of file.bytes()) {
+    const quotes: boolean = (scan.quotes ||= chunk.includes(34));
+    const parts = tail
+      ? [Buffer.concat([tail, chunk.subarray(0, 2)]), chunk]
+      : [chunk.subarray(chunk[0] === 0xef ? 1 : 0)];
+    const sought = quotes ? [...marks, ...quoteMarks] : marks;
+    if (sought.some((mark) => parts.some((part) => part.includes(mark))))
+      return { ...scan, clean: false };
+    for (let end = chunk.indexOf(10); end >= 0; end = chunk.indexOf(10, end + 1)) {
+      const length = offset + end - lineStart;
+      lineEnds++;
+      lineStart = offset + end + 1;
+      if (length === 0 || (length === 1 && (end > 0 ? chunk[end - 1] : tail?.at(-1)) === 13))
+        continue;
+      scan.blankLines ||= lineEnds > scan.lines + 1;
+      scan.lines = lineEnds;
+    }
+    offset += chunk.length;
+    tail = chunk.subarray(-2);
+  }
+  if (lineStart < offset) {
+    scan.blankLines ||= lineEnds > scan.lines;
+    scan.lines = lineEnds + 1;
+  }
+  return { ...scan, clean: lineEnds > 0 };
+}
+
+async function lineOf(reading: Reading, layout: Layout, row: number): Promise<number> {
+  let ahead = row + 1;
+  for await (const batch of layout.rows()) {
+    if (ahead < batch.length) return batch[ahead].line;
+    ahead -= batch.length;
+  }
+  throw new InputError(`${reading.source.file} changed while it was being read. Run again.`);
+}

@@ -1,0 +1,71 @@
+import { InputError } from "../../contract/errors";
+import type { Cells, Reading } from "../cells";
+import { GridBody } from "../grid/body";
+import { findHeader, type GridRow, HEAD_ROWS } from "../grid/header";
+import { Staging } from "../staging";
+import { openTextFile, type TextFile } from "../text-file";
+import { readClean } from "./clean";
+import { RecordSplitter } from "./records";
+import { detectSeparator, SEPARATOR_LINE } from "./separator";
+
+/**
+ * DuckDB reads a clean file by itself. Any other is split here, a piece at a time, which is slower
+ * but knows the line of everything that it skips or refuses.
+ */
+export async function readCsv(reading: Reading, opened?: TextFile): Promise<Cells> {
+  const path = reading.source.file;
+  const file = opened ?? (await openTextFile(reading));
+  let sample = "";
+  for await (const piece of file.text()) if ((sample += piece).length > 1 << 16) break;
+  if (sample.slice(0, 4096).includes("\0")) {
+    throw new InputError(`${path} is not a table. Save it as CSV, Parquet, xlsx or JSON.`);
+  }
+  const separator = detectSeparator(sample);
+  const rows = (): AsyncIterable<GridRow[]> => splitRows(path, file, separator);
+
+  const head: GridRow[] = [];
+  for await (const batch of rows()) if (head.push(...batch) >= HEAD_ROWS) break;
+  const header = findHeader(head);
+  if (!header)
+    throw new InputError(`${path} is empty. A table needs a header and at least one row.`);
+  const clean = await readClean(reading, { file, separator, header, head, rows });
+  if (clean) return clean;
+
+  const staging = new Staging(reading.database);
+  const body = new GridBody(path, "line", header, (row) => staging.add(row.line, row.cells));
+  for await (const batch of rows()) for (const row of batch) body.add(row);
+  const skipped = body.end();
+  const { relation, rowCount, stored, lineOf } = await staging.load(header.cells.length);
+  return {
+    relation,
+    rowCount,
+    fields: header.cells.map((name, i) => ({ name, stored: stored[i], text: stored[i] })),
+    notes: [...file.notes, ...skipped],
+    pointIsUsual: separator === ",",
+    place: async (row) => `line ${await lineOf(row)}`,
+  };
+}
+
+/** Small enough that reading only the first rows stays cheap. */
+const BATCH_CHARACTERS = 1 << 14;
+
+async function* splitRows(
+  path: string,
+  file: TextFile,
+  separator: string,
+): AsyncIterable<GridRow[]> {
+  const splitter = new RecordSplitter(path, separator);
+  let first = true;
+  for await (let piece of file.text()) {
+    if (first) piece = piece.replace(SEPARATOR_LINE, "");
+    first = false;
+    // DOS marks the end of a file with Ctrl+Z.
+    if (piece.endsWith("\x1a")) piece = piece.slice(0, -1);
+    for (let start = 0; start < piece.length;) {
+      const end = piece.indexOf("\n", start + BATCH_CHARACTERS) + 1 || piece.length;
+      yield splitter.push(piece.slice(start, end));
+      start = end;
+    }
+  }
+  splitter.end();
+}

@@ -1,0 +1,177 @@
+import { resolve } from "node:path";
+import { InputError } from "../contract/errors";
+import { matchingColumns } from "../contract/names";
+import type { DataPlan, GroupRule } from "../contract/plan";
+import { type Monitor, UNMONITORED } from "../contract/progress";
+import { didYouMean, quoted } from "../contract/words";
+import { applyFilters } from "./filters";
+import { buildGroupColumn } from "./groups";
+import { joinTables } from "./join";
+import { sqlText } from "./sql";
+import { SqlTable, type TableParts } from "./sql-table";
+import { openSqlTable } from "./table";
+import { type Database, type Dataset, type GroupColumn, ROW } from "./types";
+
+/** Opens the data block called `name`, and those of `blocks` that it joins. */
+export function openDataset(
+  database: Database,
+  name: string,
+  blocks: readonly DataPlan[],
+  directory: string,
+  monitor: Monitor = UNMONITORED,
+): Promise<Dataset> {
+  const notes = new Set<string>();
+
+  async function open(name: string, joining: readonly string[]): Promise<SqlDataset> {
+    const plan = blocks.find((block) => block.name === name);
+    if (!plan) {
+      const advice =
+        didYouMean(
+          name,
+          blocks.map((block) => block.name),
+        ) || " Add one.";
+      throw new InputError(`There is no data block called ${quoted(name)}.${advice}`);
+    }
+    if (joining.includes(name)) {
+      const circle = [...joining.slice(joining.indexOf(name)), name].join(" → ");
+      throw new InputError(`Data blocks join each other in a circle: ${circle}. Remove one join.`);
+    }
+    const other = plan.join && (await open(plan.join.data, [...joining, name]));
+    const file = resolve(directory, plan.file);
+    const whole = await openSqlTable({ database, source: plan, file, monitor }, notes);
+    const join = other && plan.join && (await joinTables(whole, other, plan.join));
+    const table = await applyFilters(join?.table ?? whole, plan);
+    await join?.report(table);
+    const rules = plan.groups ?? [];
+    for (const rule of rules) table.column(rule.column, "group");
+    return new SqlDataset({ ...table.parts, parent: table }, plan, whole.rowCount);
+  }
+
+  return open(name, []);
+}
+
+class SqlDataset extends SqlTable implements Dataset {
+  constructor(
+    parts: TableParts,
+    readonly plan: DataPlan,
+    readonly sourceRowCount: number,
+    /** The dataset that a subset was taken from. */
+    private readonly whole?: SqlDataset,
+  ) {
+    super(parts);
+  }
+
+  groupColumn(name: string): Promise<GroupColumn> {
+    return this.cached(`group ${name}`, async () => {
+      if (!this.whole) {
+        const column = this.column(name, "protected");
+        return { ...(await buildGroupColumn(this, column, this.ruleFor(column))), name };
+      }
+      const group = await this.whole.groupColumn(name);
+      const sql = `SELECT DISTINCT ${group.sql} FROM ${this.relation}`;
+      const present = new Set(await this.database.strings(sql));
+      return { ...group, values: group.values.filter((value) => present.has(value)) };
+    });
+  }
+
+  async groupCodes(name: string): Promise<Int32Array> {
+    const { sql, values } = await this.groupColumn(name);
+    const list = `CAST([${values.map(sqlText).join(", ")}] AS VARCHAR[])`;
+    const position = `CASE WHEN ${sql} IS NOT NULL THEN list_position(${list}, ${sql}) - 1 ELSE -1 END`;
+    if (values.length <= 100) return new Int32Array(await this.evaluate(position));
+    const codes = new Map<string | null, number>(values.map((value, code) => [value, code]));
+    const groups = await this.database.strings(
+      `SELECT ${sql} FROM ${this.relation} ORDER BY ${ROW}`,
+    );
+    return Int32Array.from(groups, (group) => codes.get(group) ?? -1);
+  }
+
+  weightSql(): Promise<string | undefined> {
+    return this.whole?.weightSql() ?? this.cached("weight", () => this.checkWeights());
+  }
+
+  async subset(positions: ArrayLike<number>): Promise<Dataset> {
+    const rows = await this.rowNumbers();
+    const chosen = Float64Array.from(positions, (position, index) => {
+      if (rows[position] === undefined || (index > 0 && position <= positions[index - 1])) {
+        throw new RangeError("The positions of a subset must ascend and be within the dataset.");
+      }
+      return rows[position];
+    });
+    const relation = this.database.uniqueName("subset");
+    await this.database.store(`${relation}_rows`, { chosen });
+    await this.database.execute(`
+      CREATE TABLE ${relation} AS SELECT * FROM ${this.relation}
+      WHERE ${ROW} IN (SELECT CAST(chosen AS BIGINT) FROM ${relation}_rows) ORDER BY ${ROW};
+      DROP TABLE ${relation}_rows`);
+    const parts = { ...this.parts, relation, rowCount: chosen.length, parent: this };
+    return new SqlDataset(parts, this.plan, this.sourceRowCount, this.whole ?? this);
+  }
+
+  async withNumbers(arrays: readonly Float64Array[]): Promise<{ relation: string; sql: string[] }> {
+    if (arrays.some((array) => array.length !== this.rowCount)) {
+      throw new RangeError("Each array must have a number for every row of the dataset.");
+    }
+    if (arrays.length === 0) return { relation: this.relation, sql: [] };
+    const table = this.database.uniqueName("numbers");
+    const sql = arrays.map((_, index) => `${table}_${index}`);
+    const columns = Object.fromEntries(sql.map((name, index) => [name, arrays[index]]));
+    await this.database.store(table, { [`${table}_row`]: await this.rowNumbers(), ...columns });
+    const relation = `(
+      SELECT * EXCLUDE (${table}_row) FROM ${this.relation}
+      JOIN ${table} ON ${ROW} = CAST(${table}_row AS BIGINT))`;
+    return { relation, sql };
+  }
+
+  private rowNumbers(): Promise<Float64Array> {
+    return this.cached("rows", async () =>
+      this.rowCount === this.sourceRowCount
+        ? new Float64Array(this.rowCount).map((_, row) => row)
+        : this.evaluate(ROW),
+    );
+  }
+
+  /** A joined column follows its own block's rule, unless this block has one. */
+  private ruleFor(column: string): GroupRule | undefined {
+    const own = this.plan.groups?.filter(
+      (rule) => matchingColumns(rule.column, this.columns)[0] === column,
+    );
+    if (own && own.length > 1) {
+      throw new InputError(
+        `The data block ${quoted(this.plan.name)} groups ${quoted(column)} twice. Keep one rule.`,
+      );
+    }
+    const { origin } = this.field(column);
+    return (
+      own?.[0] ??
+      (origin?.table instanceof SqlDataset ? origin.table.ruleFor(origin.name) : undefined)
+    );
+  }
+
+  private async checkWeights(): Promise<string | undefined> {
+    if (this.plan.weight === undefined) return undefined;
+    const column = this.column(this.plan.weight, "weight");
+    const sql = await this.numberSql(column);
+    const bad = `coalesce(${sql} < 0, true)`;
+    const [found] = await this.database.query<{
+      bad: number;
+      text: string | null;
+      largest: number;
+    }>(`
+      SELECT count(*) FILTER (${bad}) AS bad, max(${sql}) AS largest,
+        arg_min_null(${this.textSql(column)}, ${ROW}) FILTER (${bad}) AS text FROM ${this.relation}`);
+    if (found.bad > 0) {
+      throw new InputError(
+        `${this.path}, ${await this.locate(bad)}: the weight ${quoted(column)} is ` +
+          `${found.text === null ? "empty" : quoted(found.text)}. ` +
+          "Give every row a weight of zero or more, or leave such rows out with `where`.",
+      );
+    }
+    if (found.largest === 0) {
+      throw new InputError(
+        `${this.path}: every weight in ${quoted(column)} is zero. Choose another column.`,
+      );
+    }
+    return sql;
+  }
+}

@@ -1,0 +1,173 @@
+import { InputError } from "../contract/errors";
+import { matchingColumns } from "../contract/names";
+import { didYouMean, listOf, quoted } from "../contract/words";
+import type { Cells, DecimalMark, Field } from "./cells";
+import { type NumberReading, readNumberColumn } from "./number-column";
+import { type Database, ROW, type Table, type ValueCount } from "./types";
+
+export interface TableField extends Field {
+  /** The table that a joined column came from, and its name there. */
+  readonly origin?: { readonly table: SqlTable; readonly name: string };
+}
+
+export interface TableParts extends Omit<Cells, "notes" | "fields"> {
+  readonly path: string;
+  readonly database: Database;
+  readonly fields: readonly TableField[];
+  /** Shared by a table and all that are derived from it. */
+  readonly notes: Set<string>;
+  readonly decimal?: DecimalMark;
+  /** The table of which this one holds some rows. */
+  readonly parent?: SqlTable;
+}
+
+/** Rows that tell text from numbers early, and show the file's decimal mark. */
+const HEAD_ROWS = 100;
+
+/** A Table over any relation. It keeps what it has checked and counted; arrays are the caller's. */
+export class SqlTable implements Table {
+  readonly path: string;
+  readonly database: Database;
+  readonly relation: string;
+  readonly rowCount: number;
+  readonly columns: readonly string[];
+  private readonly cache = new Map<string, Promise<unknown>>();
+
+  constructor(readonly parts: TableParts) {
+    this.path = parts.path;
+    this.database = parts.database;
+    this.relation = parts.relation;
+    this.rowCount = parts.rowCount;
+    this.columns = parts.fields.map((field) => field.name);
+  }
+
+  get notes(): readonly string[] {
+    return [...this.parts.notes];
+  }
+
+  note(sentence: string): void {
+    this.parts.notes.add(`${this.path}: ${sentence}`);
+  }
+
+  column(name: string, role?: string): string {
+    let matches = matchingColumns(name, this.columns);
+    if (matches.length === 1) return matches[0];
+    if (matches.length === 0) {
+      matches = this.parts.fields
+        .filter(({ sharedHeader }) => sharedHeader && matchingColumns(name, [sharedHeader])[0])
+        .map((field) => field.name);
+    }
+    const wanted = `${role ? `${role} ` : ""}column ${quoted(name)}`;
+    if (matches.length > 0) {
+      const choices = listOf(matches.map(quoted), "or");
+      throw new InputError(`${this.path}: the ${wanted} could be ${choices}. Name one exactly.`);
+    }
+    const headless = this.columns.some((column) => /^-?\d*\.\d+$|^\d\d+$/.test(column));
+    throw new InputError(
+      `${this.path} has no ${wanted}.${didYouMean(name, this.columns)} ` +
+        `Its columns are ${listOf(this.columns.map(quoted), "and", 30)}.` +
+        (headless ? " If those are values, add a first row that names the columns." : ""),
+    );
+  }
+
+  field(column: string): TableField {
+    return this.parts.fields[this.columns.indexOf(this.column(column))];
+  }
+
+  textSql(column: string): string {
+    return this.field(column).text;
+  }
+
+  async numberSql(column: string): Promise<string> {
+    const field = this.field(column);
+    const reading = await this.numberReading(field);
+    if ("problem" in reading) throw await reading.problem();
+    for (const note of reading.notes) (field.origin?.table ?? this).note(note);
+    return reading.sql;
+  }
+
+  async isNumeric(column: string): Promise<boolean> {
+    return "sql" in (await this.numberReading(this.field(column)));
+  }
+
+  async values(column: string, limit?: number): Promise<ValueCount[]> {
+    const sql = `
+      SELECT ${this.textSql(column)} AS value, count(*) AS count FROM ${this.relation}
+      GROUP BY 1 ORDER BY 2 DESC, 1 ${Number.isFinite(limit) ? `LIMIT ${limit}` : ""}`;
+    return [...(await this.cached(sql, () => this.database.query<ValueCount>(sql)))];
+  }
+
+  async texts(column: string): Promise<(string | null)[]> {
+    return this.database.strings(
+      `SELECT ${this.textSql(column)} FROM ${this.relation} ORDER BY ${ROW}`,
+    );
+  }
+
+  async numbers(column: string): Promise<Float64Array> {
+    return this.evaluate(await this.numberSql(column));
+  }
+
+  /** A numeric expression's value in each row. */
+  async evaluate(expression: string): Promise<Float64Array> {
+    const values = new Float64Array(this.rowCount);
+    const sql = `SELECT CAST(${expression} AS DOUBLE) FROM ${this.relation} ORDER BY ${ROW}`;
+    let filled = 0;
+    for await (const [batch] of this.database.stream(sql)) {
+      values.set(batch, filled);
+      filled += batch.length;
+    }
+    if (filled !== this.rowCount) {
+      throw new InputError(
+        `${this.path} could not be read to its end. If it has changed, run again.`,
+      );
+    }
+    return values;
+  }
+
+  async locate(condition: string): Promise<string | undefined> {
+    const [{ first }] = await this.database.query<{ first: number | null }>(
+      `SELECT min(${ROW}) AS first FROM ${this.relation} WHERE ${condition}`,
+    );
+    return first === null ? undefined : this.parts.place(first);
+  }
+
+  /** The rows that meet a condition, of which there are `rowCount`. */
+  where(condition: string, rowCount: number): SqlTable {
+    const relation = `(SELECT * FROM ${this.relation} WHERE ${condition})`;
+    return new SqlTable({ ...this.parts, relation, rowCount, parent: this });
+  }
+
+  protected cached<T>(key: string, compute: () => Promise<T>): Promise<T> {
+    if (!this.cache.has(key)) this.cache.set(key, compute());
+    return this.cache.get(key) as Promise<T>;
+  }
+
+  /** The whole file settles how numbers are written, unless rows that were left out spoil it. */
+  private numberReading(field: TableField): Promise<NumberReading> {
+    return this.cached(`number ${field.stored}`, async () => {
+      const { parent, decimal, pointIsUsual } = this.parts;
+      const { origin } = field;
+      if (origin) return origin.table.numberReading(origin.table.field(origin.name));
+      const inherited = await parent?.numberReading(field);
+      if (inherited && ("sql" in inherited || parent?.rowCount === this.rowCount)) return inherited;
+      return readNumberColumn(field, {
+        table: this,
+        decimal,
+        pointIsUsual,
+        head: () => this.head(),
+      });
+    });
+  }
+
+  private head(): Promise<Map<string, string[]>> {
+    return this.cached("head", async () => {
+      const fields = this.parts.fields.filter((field) => !field.number && !field.origin);
+      const rows = await this.database.query<Record<string, string | null>>(`
+        SELECT ${fields.map(({ text, stored }) => `${text} AS ${stored}`).join(", ")}
+        FROM (SELECT * FROM ${this.relation} ${this.parts.parent ? `ORDER BY ${ROW}` : ""} LIMIT ${HEAD_ROWS})`);
+      return new Map(
+        fields.map(({ stored }) => [stored, rows.flatMap((row) => row[stored] ?? [])]),
+      );
+    });
+  }
+}
