@@ -1,0 +1,63 @@
+/** Checks where a task would write. The engine checks again, with links resolved, when it writes. */
+import { dirname, extname, isAbsolute, relative, resolve, sep, win32 } from "node:path";
+import { quoted } from "../../contract/words";
+import { stringText } from "../literals";
+import type { Problems } from "../problems";
+import type { ReadBlock } from "../reading";
+import { valueOf, valueSpan } from "../reading";
+import type { Scope } from "../scope";
+
+export function checkOutput(
+  task: ReadBlock,
+  scope: Scope,
+  problems: Problems,
+  within?: string,
+): void {
+  const [field, output] = [task.fields.get("output"), valueOf(task.fields, "output")];
+  if (!field || output === undefined) return;
+  const span = valueSpan(field);
+  const folder = dirname(problems.source.file);
+  // Either slash separates folders somewhere, and a spec must be safe everywhere.
+  const locate = (path: string): string => resolve(folder, path.replaceAll("\\", "/"));
+  const target = locate(output);
+  const route = relative(resolve(within ?? folder), target);
+  const elsewhere = win32.isAbsolute(output) && !isAbsolute(output);
+  const isTarget = (path: string): boolean => locate(path).toLowerCase() === target.toLowerCase();
+  const reads = (block: ReadBlock): boolean =>
+    block.mentions.some(
+      ({ shape, atom }) => shape.type === "name" && shape.of === "file" && isTarget(atom.text),
+    );
+  const reader = scope.blocks.find(reads);
+  const writer = scope.blocks.find(
+    (block) => block.fields.has("output") && isTarget(valueOf(block.fields, "output") ?? ""),
+  );
+
+  if (elsewhere || isAbsolute(route) || route.split(sep)[0] === "..") {
+    const meant = stringText(win32.basename(output));
+    const message = `${quoted(output)} is outside ${within === undefined ? "this spec's folder" : "the workspace"}. Write within it, for example to ${meant}.`;
+    problems.error(span, message, problems.change(span, meant));
+  } else if (reader) {
+    const meant = stringText(
+      output.replace(/(\.\w+)?$/, (extension) => `-${task.name}${extension}`),
+    );
+    const message = `This would overwrite ${quoted(output)}, which ${quoted(reader.name)} reads. Choose another name, such as ${meant}.`;
+    problems.error(span, message, problems.change(span, meant));
+  } else if (writer && writer !== task) {
+    problems.error(
+      span,
+      `The task ${quoted(writer.name)} also writes ${quoted(output)}. Choose another name.`,
+    );
+  } else if (
+    (task.method?.produces ?? "model") === "model" &&
+    !/^\.(json|onnx)$/i.test(extname(output))
+  ) {
+    const fixes = [".onnx", ".json"].map((extension) =>
+      problems.change(span, stringText(output.replace(/(\.\w*)?$/, extension))),
+    );
+    problems.error(
+      span,
+      "A model is written as ONNX or JSON. End the name with .onnx or .json.",
+      ...fixes,
+    );
+  }
+}
