@@ -1,0 +1,145 @@
+/** The one pass over the table: sums for each combination of groups, label and score bin. */
+import { sqlNumber } from "../data/sql";
+import type { GroupColumn } from "../data/types";
+import type { Range } from "./limits";
+import type { Moments } from "./moments";
+import { isProbability, type Outcomes } from "./outcomes";
+
+/** `prediction` is the score, or else the decision. Errors are prediction minus label. */
+export type Variable =
+  "positive" | "negative" | "defer" | "correct" | "prediction" | "absoluteError" | "squaredError";
+
+export const CALIBRATION_BINS = 10;
+
+export interface Cell {
+  /** A value for each group column. */
+  readonly key: readonly (string | null)[];
+  /** 1 or 0; 1 for any amount; null when missing. */
+  readonly label: number | null;
+  readonly bin: number;
+  readonly count: number;
+  readonly heaviest: number;
+  /** Rows with weight and some chance of a positive decision. */
+  readonly selected: number;
+  /** The moments of `prediction` are taken from the low end of its range, to keep their digits. */
+  readonly moments: Partial<Record<Variable, Moments>>;
+}
+
+export interface CellTable {
+  readonly cells: readonly Cell[];
+  readonly ranges: Record<"prediction" | "absoluteError" | "squaredError", Range>;
+  /** Of the prediction over the whole table, weighted, dividing by the total weight. */
+  readonly deviation: number;
+}
+
+export async function sumCells(
+  outcomes: Outcomes,
+  columns: readonly GroupColumn[],
+): Promise<CellTable> {
+  const variables = variablesOf(outcomes);
+  const names = Object.keys(variables) as Variable[];
+  const rows = await outcomes.data.database.query<Record<string, number>>(
+    cellQuery(outcomes, columns, variables),
+  );
+  const cells = rows.map((row): Cell => {
+    const moments = (name: Variable): Moments => ({
+      rows: row.weighed,
+      w: row.w,
+      ww: row.ww ?? row.w,
+      wy: row[`wy_${name}`] ?? 0,
+      wwy: row[`wwy_${name}`] ?? row[`wy_${name}`] ?? 0,
+      wwyy: row[`wwyy_${name}`] ?? 0,
+    });
+    return {
+      key: columns.map((_, index) => row[`g${index}`] as unknown as string | null),
+      label: row.label,
+      bin: row.bin,
+      count: row.total,
+      heaviest: row.heaviest ?? 1,
+      selected: row.selected ?? 0,
+      moments: Object.fromEntries(names.map((name) => [name, moments(name)])),
+    };
+  });
+  const errors = errorRange(outcomes, rows);
+  const sum = (name: string): number => rows.reduce((total, row) => total + (row[name] ?? 0), 0);
+  const variance = sum("wyy") / sum("w") - (sum("wy_prediction") / sum("w")) ** 2;
+  return {
+    cells,
+    ranges: {
+      prediction: outcomes.score?.range ?? [0, 1],
+      absoluteError: errors,
+      squaredError: [errors[0] ** 2, errors[1] ** 2],
+    },
+    // Equal predictions leave a variance of rounding error alone.
+    deviation: variance > (1e-14 * sum("wyy")) / sum("w") ? Math.sqrt(variance) : 0,
+  };
+}
+
+function variablesOf(outcomes: Outcomes): Partial<Record<Variable, string>> {
+  const { positive, defer, score, label, target, multiclass } = outcomes;
+  const prediction = score?.sql ?? positive;
+  const truth = target ?? (!score || isProbability(score) ? label : undefined);
+  const error = prediction && truth && `(${prediction} - ${truth})`;
+  const variables = {
+    positive,
+    negative: positive && `(1 - ${positive}${defer ? ` - ${defer}` : ""})`,
+    defer,
+    correct: multiclass?.correct,
+    prediction: score ? `(${score.sql} - ${sqlNumber(score.range[0])})` : positive,
+    absoluteError: error && `abs(${error})`,
+    squaredError: error && `(${error} * ${error})`,
+  };
+  return Object.fromEntries(Object.entries(variables).filter(([, sql]) => sql !== undefined));
+}
+
+function cellQuery(
+  outcomes: Outcomes,
+  columns: readonly GroupColumn[],
+  variables: Partial<Record<Variable, string>>,
+): string {
+  const { score, weight } = outcomes;
+  const labelled = outcomes.target ?? outcomes.multiclass?.correct;
+  const label = outcomes.label ?? (labelled && `CASE WHEN ${labelled} IS NOT NULL THEN 1 END`);
+  const bin =
+    outcomes.label && score && isProbability(score)
+      ? `least(floor(${score.sql} * ${CALIBRATION_BINS}), ${CALIBRATION_BINS - 1})`
+      : "0";
+  const perRow = [
+    ...columns.map((column, index) => `${column.sql} AS g${index}`),
+    `CAST(${label ?? "NULL"} AS TINYINT) AS label`,
+    `CAST(${bin} AS TINYINT) AS bin`,
+    `${weight ?? "1"} AS weight`,
+    ...Object.entries(variables).map(([name, sql]) => `${sql} AS y_${name}`),
+  ];
+  const keys = [...columns.map((_, index) => `g${index}`), "label", "bin"].join(", ");
+  const w = weight ? "weight * " : "";
+  const sums = [
+    "count(*) AS total",
+    ...(weight
+      ? ["count(*) FILTER (weight > 0) AS weighed", "fsum(weight) AS w"]
+      : ["count(*) AS weighed", "count(*) AS w"]),
+    ...(weight ? ["fsum(weight * weight) AS ww", "max(weight) AS heaviest"] : []),
+    ...Object.keys(variables).flatMap((name) => [
+      `fsum(${w}y_${name}) AS wy_${name}`,
+      ...(weight ? [`fsum(${w}${w}y_${name}) AS wwy_${name}`] : []),
+      `fsum(${w}${w}y_${name} * y_${name}) AS wwyy_${name}`,
+    ]),
+  ];
+  if (variables.positive) sums.push(`count(*) FILTER (${w}y_positive > 0) AS selected`);
+  if (variables.prediction) sums.push(`fsum(${w}y_prediction * y_prediction) AS wyy`);
+  if (variables.absoluteError) {
+    sums.push("min(y_absoluteError) AS least_error", "max(y_absoluteError) AS most_error");
+  }
+  return `SELECT ${keys}, ${sums.join(", ")}
+    FROM (SELECT ${perRow.join(", ")} FROM ${outcomes.relation} WHERE ${outcomes.judged})
+    GROUP BY ${keys} ORDER BY ${keys}`;
+}
+
+function errorRange(outcomes: Outcomes, rows: readonly Record<string, number>[]): Range {
+  const known = rows.filter((row) => typeof row.most_error === "number");
+  if (!outcomes.target || known.length === 0) return [0, 1];
+  return [
+    known.reduce((least, row) => Math.min(least, row.least_error), Infinity),
+    known.reduce((most, row) => Math.max(most, row.most_error), 0),
+  ];
+}

@@ -1,0 +1,245 @@
+/** The tables and charts of a `groups` audit. */
+import { findMeasure } from "../../contract/measures";
+import type { TaskPlan } from "../../contract/plan";
+import type { Measure } from "../../contract/report";
+import type { Cell, IntervalsView, TableView, View } from "../../contract/views";
+import { capitalized, groupName, groupingName } from "../../contract/words";
+import type { Comparison } from "../../measures/comparison";
+import { FAVOURABLE_LABEL_RATE, FAVOURABLE_RATE } from "../../measures/estimates";
+import type { GroupMeasures } from "../../measures/group-measures";
+import { measureCell } from "../cells";
+import { guideFor } from "./guide";
+
+const DECISIONS = [
+  "selection_rate",
+  "true_positive_rate",
+  "false_positive_rate",
+  "precision",
+  "accuracy",
+];
+const SCORES = ["mean_prediction", "auc", "calibration_error"];
+const AMOUNTS = ["mean_prediction", "mean_absolute_error", "mean_squared_error"];
+const GAPS = [
+  "demographic_parity_difference",
+  "demographic_parity_ratio",
+  "equal_opportunity_difference",
+  "difference(false_positive_rate)",
+  "equalized_odds_difference",
+  "difference(precision)",
+  "difference(accuracy)",
+  "difference(auc)",
+  "standardized_mean_difference",
+  "ks_distance",
+];
+
+interface Column {
+  readonly title: string;
+  readonly help?: string;
+  /** One for each group; none where the outcomes do not allow the measure. */
+  readonly cells: readonly Cell[];
+}
+
+/** The few columns that a reviewer reads first, for the grouping that the headline speaks of. */
+export function openingTable(comparison: Comparison, task: TaskPlan): TableView[] {
+  const { outcomes } = comparison.tally;
+  const title = capitalized(
+    comparison.grouping.by.length > 0 ? `by ${groupingName(comparison.grouping.by)}` : "overall",
+  );
+  if (!outcomes.positive) {
+    return groupTable(comparison, title, measureColumns(comparison, [...AMOUNTS, "accuracy"]));
+  }
+  const outcome = outcomes.names.favourable;
+  const bare = (name: string): Cell[] =>
+    (comparison.estimatesOf(name) ?? []).map(({ value, reason }) => ({
+      value,
+      format: "percent",
+      note: reason,
+    }));
+  return groupTable(comparison, title, [
+    {
+      title: outcome ? `Predicted ${outcome}` : "Favourable decisions",
+      help: "The share who get the favourable decision.",
+      cells: bare(FAVOURABLE_RATE),
+    },
+    ratioColumn(comparison, task),
+    {
+      title: `Actually ${outcome ?? "favourable"}`,
+      help: "The share whose label is the favourable outcome.",
+      cells: bare(FAVOURABLE_LABEL_RATE),
+    },
+    {
+      title: "Of those, found",
+      help: "Of the people whose label is favourable, the share who get the favourable decision.",
+      cells: bare(outcomes.favourable === "positive" ? "true_positive_rate" : "true_negative_rate"),
+    },
+  ]);
+}
+
+/** A section for each grouping, then one for the whole table. */
+export function figures({ comparisons, classes }: GroupMeasures, task: TaskPlan): View[] {
+  const [overall, ...groupings] = comparisons;
+  return [...groupings, overall].flatMap((comparison) => {
+    const { by } = comparison.grouping;
+    const { score, target, label, positive, names } = comparison.tally.outcomes;
+    const table = (title: string, measures: string[], of = comparison): TableView[] =>
+      groupTable(of, title, measureColumns(of, measures));
+    const at = comparisons.indexOf(comparison);
+    const views: View[] = [
+      ...ratioChart(comparison, task),
+      ...(positive && label
+        ? chart(comparison, "Error rates", ["false_negative_rate", "false_positive_rate"])
+        : []),
+      ...(positive ? [] : chart(comparison, "Mean prediction", ["mean_prediction"])),
+      ...groupTable(
+        comparison,
+        names.positive && positive ? `Decisions (positive: ${names.positive})` : "Decisions",
+        [
+          ...measureColumns(comparison, DECISIONS.slice(0, 1)),
+          ratioColumn(comparison, task),
+          ...measureColumns(comparison, DECISIONS.slice(1)),
+        ],
+      ),
+      ...(score ? table(target ? "Predictions" : "Scores", target ? AMOUNTS : SCORES) : []),
+      ...classes.flatMap(({ name, comparisons: own }) =>
+        table(`${name} against the other classes`, [...DECISIONS.slice(0, -1), "auc"], own[at]),
+      ),
+      ...gapTable(
+        comparison,
+        classes.map(({ name, comparisons: own }) => ({ name, comparison: own[at] })),
+      ),
+    ];
+    const section = by.length > 0 ? `By ${groupingName(by)}` : "Whole table";
+    return views.map((view) => ({ ...view, section }));
+  });
+}
+
+function groupTable(
+  comparison: Comparison,
+  title: string,
+  columns: readonly Column[],
+): TableView[] {
+  const { grouping, compared, tally } = comparison;
+  const filled = columns.filter(({ cells }) => cells.length > 0);
+  if (filled.length === 0) return [];
+  const counts = (of: (index: number) => number): Cell[] =>
+    grouping.groups.map((_, index) => ({ value: Math.round(of(index)), format: "count" }));
+  const sizes: Column[] = [
+    { title: "Rows", cells: counts((index) => grouping.groups[index].count) },
+  ];
+  if (tally.outcomes.weight) {
+    const help = "How many unweighted rows would be as informative. Rates are weighted.";
+    sizes.push({
+      title: "Effective rows",
+      help,
+      cells: counts((index) => comparison.effectiveSize(index)),
+    });
+  }
+  const shown = [...sizes, ...filled];
+  const rows = grouping.groups.map(({ key }, index) => ({
+    cells: [groupName(key) || "Everyone", ...shown.map(({ cells }) => cells[index])],
+    ...(!compared.includes(index) && { muted: true }),
+  }));
+  const heads = shown.map(({ title, help }) => ({ title, help }));
+  return [{ type: "table", title, columns: [{ title: "Group" }, ...heads], rows }];
+}
+
+function measureColumns(comparison: Comparison, names: readonly string[]): Column[] {
+  return names.map((name) => {
+    const { title, definition, format } = findMeasure(name)!;
+    return {
+      title,
+      help: definition,
+      cells: comparison.measure(name).map((each) => measureCell(each, format)),
+    };
+  });
+}
+
+function ratioColumn(comparison: Comparison, task: TaskPlan): Column {
+  const guide = guideFor(task, comparison);
+  const reference = comparison.reference();
+  const cell = (ratio: Measure, index: number): Cell => {
+    if (ratio.compared === false) return { text: "not compared", note: ratio.reason };
+    if (index === reference && ratio.value !== null) return { text: "reference" };
+    return { ...measureCell(ratio, "ratio"), tone: guide.toneOf(ratio) };
+  };
+  return {
+    title: comparison.hasFixedReference() ? "Ratio to reference" : "Ratio to highest",
+    help: findMeasure("impact_ratio")!.definition,
+    cells: comparison.measure("impact_ratio").map(cell),
+  };
+}
+
+function ratioChart(comparison: Comparison, task: TaskPlan): IntervalsView[] {
+  const guide = guideFor(task, comparison);
+  const points = comparison
+    .measure("impact_ratio")
+    .filter(({ compared }) => compared !== false)
+    .map((ratio) => ({ ...point(ratio), tone: guide.toneOf(ratio) }));
+  if (points.every(({ value }) => value === null)) return [];
+  const fixed = comparison.hasFixedReference();
+  const reference = groupName(comparison.grouping.groups[comparison.reference()!].key);
+  return [
+    {
+      type: "intervals",
+      title: "Impact ratio",
+      caption: `Each group's rate of favourable decisions over that of ${reference}${fixed ? "" : ", the highest"}.`,
+      axis: { label: "Impact ratio", format: "ratio", ...(!fixed && { domain: [0, 1] }) },
+      guides: [
+        { value: guide.limit, label: guide.required ? `limit ${guide.limit}` : "four fifths" },
+      ],
+      points,
+    },
+  ];
+}
+
+function chart(comparison: Comparison, title: string, names: readonly string[]): IntervalsView[] {
+  const points = names.flatMap((name) =>
+    comparison
+      .measure(name)
+      .filter(({ compared, group }) => group && compared !== false)
+      .map((each) => ({
+        ...point(each),
+        ...(names.length > 1 && { series: findMeasure(name)!.title }),
+      })),
+  );
+  const axis = { label: title, format: findMeasure(names[0])!.format };
+  return points.length === 0 ? [] : [{ type: "intervals", title, axis, points }];
+}
+
+function point({ group, value, lower, upper }: Measure): IntervalsView["points"][number] {
+  return { label: groupName(group!), value, lower, upper };
+}
+
+function gapTable(
+  comparison: Comparison,
+  classes: readonly { name: string; comparison: Comparison }[],
+): TableView[] {
+  const row = (gap: Measure, suffix = ""): TableView["rows"][number] => {
+    const { title, format } = findMeasure(gap.name)!;
+    return { cells: [title + suffix, measureCell(gap, format)] };
+  };
+  const names = comparison.tally.outcomes.target
+    ? [...AMOUNTS.map((name) => `difference(${name})`), ...GAPS]
+    : GAPS;
+  const rows = [
+    ...names.flatMap((name) => comparison.measure(name).map((gap) => row(gap))),
+    ...classes.flatMap((each) =>
+      each.comparison.measure(GAPS[0]).map((gap) => row(gap, `: ${each.name}`)),
+    ),
+  ];
+  if (rows.length === 0) return [];
+  const caption =
+    "A difference is the highest group minus the lowest, and a ratio the lowest over the highest." +
+    (comparison.tally.outcomes.favourable === "negative"
+      ? " Parity counts positive decisions, which here are the unfavourable ones."
+      : "");
+  return [
+    {
+      type: "table",
+      title: "Gaps between groups",
+      caption,
+      columns: [{ title: "Measure" }, { title: "Value" }],
+      rows,
+    },
+  ];
+}

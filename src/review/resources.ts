@@ -1,0 +1,94 @@
+import { readFile } from "node:fs/promises";
+import { resolve } from "node:path";
+import { InputError, messageOf } from "../contract/errors";
+import type { ModelPlan, Plan } from "../contract/plan";
+import type { Monitor } from "../contract/progress";
+import { didYouMean, quoted } from "../contract/words";
+import { openDatabase } from "../data/database";
+import { openDataset } from "../data/dataset";
+import type { Database, Dataset } from "../data/types";
+import { readOutcomeColumn } from "../measures/outcome-column";
+import { bindModel } from "../models/bind";
+import { loadModel } from "../models/load";
+import type { Model, Scorer } from "../models/types";
+import { InputLog } from "./inputs";
+
+/** The tables and models of one run, each opened once, when a task first needs it. */
+export class Resources {
+  readonly inputs: InputLog;
+  private database: Promise<Database> | undefined;
+  private readonly datasets = new Map<string, Promise<Dataset>>();
+  private readonly models = new Map<string, Promise<Model>>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly directory: string,
+    private readonly monitor: Monitor,
+  ) {
+    this.inputs = new InputLog(directory, monitor.signal);
+  }
+
+  dataset(name: string): Promise<Dataset> {
+    return once(this.datasets, name, async () => {
+      const files = this.filesBehind(name);
+      for (const file of files) await this.inputs.record(file);
+      this.monitor.progress({ message: `Reading ${files[0]}` });
+      const database = await (this.database ??= openDatabase(this.monitor.signal));
+      return openDataset(database, name, this.plan.data, this.directory, this.monitor);
+    });
+  }
+
+  /** A model block, tied to the columns and outcomes of `data`. */
+  async scorer(name: string, data: Dataset | undefined): Promise<Scorer> {
+    const plan: ModelPlan = named(this.plan.models, name, "model");
+    const model = await once(this.models, plan.file, async () => {
+      await this.inputs.record(plan.file);
+      this.monitor.progress({ message: `Loading ${plan.file}` });
+      return loadModel(plan.file, this.directory);
+    });
+    const label = data?.plan.label;
+    const labels =
+      data && label !== undefined ? await readOutcomeColumn(data, label, "label") : undefined;
+    const binaryLabel = labels && !labels.amounts && labels.outcomes.size <= 2;
+    return bindModel(model, { columns: data?.columns, plan, data: data?.plan, binaryLabel });
+  }
+
+  async text(file: string): Promise<string> {
+    await this.inputs.record(file);
+    return readFile(resolve(this.directory, file), "utf8").catch((error: NodeJS.ErrnoException) => {
+      throw new InputError(
+        `Cannot read ${file} (${error.code ?? messageOf(error)}). Check the path.`,
+      );
+    });
+  }
+
+  async close(): Promise<void> {
+    const opened = [...this.models.values(), this.database];
+    await Promise.allSettled(opened.map(async (resource) => (await resource)?.close()));
+  }
+
+  /** The file of a data block, then those that it joins. */
+  private filesBehind(name: string): string[] {
+    const blocks = new Set([named(this.plan.data, name, "data")]);
+    for (const { join } of blocks) if (join) blocks.add(named(this.plan.data, join.data, "data"));
+    return [...blocks].map(({ file }) => file);
+  }
+}
+
+function once<T>(known: Map<string, Promise<T>>, key: string, open: () => Promise<T>): Promise<T> {
+  if (!known.has(key)) known.set(key, open());
+  return known.get(key)!;
+}
+
+export function named<T extends { name: string }>(
+  blocks: readonly T[],
+  name: string,
+  kind: string,
+): T {
+  const block = blocks.find((each) => each.name === name);
+  if (block) return block;
+  const names = blocks.map((each) => each.name);
+  const hint =
+    didYouMean(name, names) || (names.length > 0 ? ` There is: ${names.join(", ")}.` : "");
+  throw new InputError(`There is no ${kind} named ${quoted(name)}.${hint}`);
+}

@@ -1,0 +1,67 @@
+import { InputError } from "../contract/errors";
+import type { Plan, TaskPlan } from "../contract/plan";
+import { UNMONITORED, type Monitor } from "../contract/progress";
+import { REPORT_FORMAT, combineVerdicts, type Report, type TaskReport } from "../contract/report";
+import { VERSION } from "../contract/version";
+import { Resources, named } from "./resources";
+import { failedTask, runTask } from "./task";
+
+export interface RunOptions {
+  /** The folder that the plan's paths are relative to. */
+  readonly directory: string;
+  /** The names of the tasks to run. Absent for all. */
+  readonly tasks?: readonly string[];
+  /** Errors already found in the spec, by the task that they keep from running. */
+  readonly blocked?: ReadonlyMap<string, string>;
+  /** The folder that outputs must stay inside. */
+  readonly within?: string;
+  readonly monitor?: Monitor;
+  onPartial?(report: Report): void;
+}
+
+/**
+ * Plan to Report. A task that cannot run has an `error`, and the others still run. On abort this
+ * throws the signal's reason, unless the task under way handed back results that still hold.
+ */
+export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> {
+  const { directory, monitor = UNMONITORED } = options;
+  for (const name of options.tasks ?? []) named(plan.tasks, name, "task");
+  const wanted = plan.tasks.filter(({ name }) => options.tasks?.includes(name) ?? true);
+  const resources = new Resources(plan, directory, monitor);
+  const done: TaskReport[] = [];
+  let inputs: Report["inputs"] = [];
+
+  const report = (tasks: TaskReport[]): Report => {
+    const verdicts = tasks.map(({ verdict }) => verdict);
+    const unfinished = tasks.length < wanted.length ? (["inconclusive"] as const) : [];
+    const verdict = combineVerdicts([...verdicts, ...unfinished]);
+    return { format: REPORT_FORMAT, tool: { version: VERSION }, plan, inputs, verdict, tasks };
+  };
+  const attempt = async (task: TaskPlan): Promise<TaskReport> => {
+    try {
+      const known = options.blocked?.get(task.name);
+      if (known !== undefined) throw new InputError(known);
+      const result = await runTask(task, resources, monitor, (partial) =>
+        options.onPartial?.(report([...done, partial])),
+      );
+      await resources.inputs.checkUnchanged();
+      return result;
+    } catch (error) {
+      monitor.signal.throwIfAborted();
+      return failedTask(task, error);
+    }
+  };
+
+  try {
+    monitor.signal.throwIfAborted();
+    for (const task of wanted) {
+      const cancelled = new InputError("The run was cancelled before this task started.");
+      done.push(monitor.signal.aborted ? failedTask(task, cancelled) : await attempt(task));
+      inputs = await resources.inputs.list();
+      if (done.length < wanted.length) options.onPartial?.(report([...done]));
+    }
+    return report(done);
+  } finally {
+    await resources.close();
+  }
+}
