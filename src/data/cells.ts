@@ -55,3 +55,11 @@ export function unpadded(cell: string): string {
 export function unpaddedSql(text: string): string {
   return `nullif(trim(${text}), '')`;
 }
+
+/**
+ * A stored number as its shortest exact text. It takes the stated decimal mark, so that it reads
+ * the same way as numbers typed as text in its column.
+ */
+export function numberText(value: number, decimal: DecimalMark = "."): string {
+  return Number.isNaN(value) ? "" : String(value).replace(".", decimal);
+}

@@ -7,9 +7,14 @@ import { didYouMean } from "../contract/words";
 import type { Cells, Reading } from "./cells";
 import { readCsv } from "./csv/read";
 import { fileProblem } from "./file-problem";
+import { formatOf } from "./format";
 import { settleHeaders } from "./headers";
+import { readJson } from "./json/read";
+import { readParquet } from "./parquet";
 import { SqlTable } from "./sql-table";
+import { openTextFile } from "./text-file";
 import type { Database, Table } from "./types";
+import { readXlsx } from "./xlsx";
 
 /** Opens a table of any format. `source.file` is relative to `directory`. */
 export function openTable(
@@ -73,6 +78,17 @@ async function checkFile({ source, file }: Reading): Promise<void> {
   }
 }
 
+/** Formats are known by their content, because files are often misnamed. */
 async function readCells(reading: Reading): Promise<Cells> {
-  return readCsv(reading);
+  const { source } = reading;
+  const file = await openTextFile(reading);
+  const format = formatOf(source.file, file);
+  const misplaced = (option: string, kind: string): InputError =>
+    new InputError(`${source.file} is not ${kind}, so \`${option}\` does not apply. Remove it.`);
+  if (format !== "xlsx" && source.sheet !== undefined) throw misplaced("sheet", "a workbook");
+  if (format !== "json" && source.rows !== undefined) throw misplaced("rows", "JSON");
+  if (format !== "json" && source.columns?.length) throw misplaced("columns", "JSON");
+  if (format === "parquet") return readParquet(reading);
+  if (format === "xlsx") return readXlsx(reading);
+  return format === "json" ? readJson(reading, file) : readCsv(reading, file);
 }

@@ -3,7 +3,7 @@ import type { Cells, Reading } from "../cells";
 import { GridBody } from "../grid/body";
 import { findHeader, type GridRow, HEAD_ROWS } from "../grid/header";
 import { Staging } from "../staging";
-import { openTextFile, type TextFile } from "../text-file";
+import type { TextFile } from "../text-file";
 import { readClean } from "./clean";
 import { RecordSplitter } from "./records";
 import { detectSeparator, SEPARATOR_LINE } from "./separator";
@@ -12,14 +12,10 @@ import { detectSeparator, SEPARATOR_LINE } from "./separator";
  * DuckDB reads a clean file by itself. Any other is split here, a piece at a time, which is slower
  * but knows the line of everything that it skips or refuses.
  */
-export async function readCsv(reading: Reading, opened?: TextFile): Promise<Cells> {
+export async function readCsv(reading: Reading, file: TextFile): Promise<Cells> {
   const path = reading.source.file;
-  const file = opened ?? (await openTextFile(reading));
   let sample = "";
   for await (const piece of file.text()) if ((sample += piece).length > 1 << 16) break;
-  if (sample.slice(0, 4096).includes("\0")) {
-    throw new InputError(`${path} is not a table. Save it as CSV, Parquet, xlsx or JSON.`);
-  }
   const separator = detectSeparator(sample);
   const rows = (): AsyncIterable<GridRow[]> => splitRows(path, file, separator);
 
