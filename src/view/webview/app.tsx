@@ -1,0 +1,101 @@
+import type { JSX } from "preact";
+import { createContext } from "preact";
+import { useContext, useErrorBoundary, useLayoutEffect, useMemo } from "preact/hooks";
+import { messageOf } from "../../contract/errors";
+import type { Report } from "../../contract/report";
+import { Masthead, ReportBody } from "../page/report";
+import { Guesses } from "./guesses";
+import type { PageMessage, Status } from "./messages";
+import type { Action, Panel } from "./panel";
+import { SetupForm } from "./setup-form";
+import { Failure, StatusBar } from "./status";
+import { Toolbar } from "./toolbar";
+
+interface AppProps {
+  readonly panel: Panel;
+  dispatch(action: Action): void;
+  send(message: PageMessage): void;
+}
+
+/** Reaches the settings inside the report, so that typing and progress redraw no table or chart. */
+const Current = createContext<AppProps | undefined>(undefined);
+
+export function App(props: AppProps): JSX.Element | null {
+  const { state } = props.panel;
+  const status = state?.status;
+  const report = status && reportOf(status);
+  const unfinished = status?.kind !== "report";
+  const body = useMemo(
+    () => report && <Drawn report={report} unfinished={unfinished} />,
+    [report, unfinished],
+  );
+  // The control that had the focus, such as Cancel or Run audit, goes when the status changes.
+  useLayoutEffect(() => {
+    if (!document.hasFocus() || document.activeElement !== document.body) return;
+    document.querySelector("h1")?.focus({ preventScroll: true });
+  }, [status?.kind]);
+
+  if (!state || !status) return null;
+  const hasTasks = report !== undefined && report.tasks.length > 0;
+  return (
+    <Current.Provider value={props}>
+      <main class="page">
+        <Masthead report={report}>
+          {status.kind === "report" && (
+            <Toolbar report={status.report} offers={state.offers} send={props.send} />
+          )}
+        </Masthead>
+        <StatusBar state={state} send={props.send} />
+        {!hasTasks && status.kind !== "running" && <Settings />}
+        {body}
+      </main>
+    </Current.Provider>
+  );
+}
+
+function Drawn({ report, unfinished }: { report: Report; unfinished: boolean }): JSX.Element {
+  const [error, reset] = useErrorBoundary();
+  useLayoutEffect(() => {
+    if (error) reset();
+  }, [report]);
+  if (error) return <Failure title="This report could not be drawn." message={messageOf(error)} />;
+  return (
+    <ReportBody report={report} individual unfinished={unfinished}>
+      <Settings />
+    </ReportBody>
+  );
+}
+
+/** The guesses and their form. After an error the form is open, since it holds the way forward. */
+function Settings(): JSX.Element | null {
+  const current = useContext(Current);
+  const { state, draft, problem, editing = false } = current?.panel ?? {};
+  if (!current || !state?.setup || !draft) return null;
+  const { dispatch, send } = current;
+  const failed =
+    state.status.kind === "error" || reportOf(state.status)?.tasks[0]?.error !== undefined;
+  return (
+    <section class="settings" aria-label="Settings">
+      {!failed && (
+        <Guesses
+          setup={state.setup}
+          editing={editing}
+          onToggle={() => dispatch({ type: "editing", editing: !editing })}
+        />
+      )}
+      {(editing || failed) && (
+        <SetupForm
+          setup={draft}
+          problem={problem}
+          onEdit={(edited) => dispatch({ type: "edit", draft: edited })}
+          send={send}
+        />
+      )}
+    </section>
+  );
+}
+
+function reportOf(status: Status): Report | undefined {
+  if (status.kind === "error") return undefined;
+  return status.kind === "report" ? status.report : status.partial;
+}

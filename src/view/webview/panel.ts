@@ -1,0 +1,53 @@
+/** What the panel shows, and how messages and edits change it. */
+import type { AuditSetup, HostMessage, PanelState } from "./messages";
+
+export interface Panel {
+  readonly state?: PanelState;
+  /** The form's content. `state.setup` stays what the report on show was made with. */
+  readonly draft?: AuditSetup;
+  /** Why the files picked in the form could not be read. */
+  readonly problem?: string;
+  readonly editing: boolean;
+}
+
+export type Action =
+  | HostMessage
+  | { readonly type: "edit"; readonly draft: AuditSetup }
+  /** Opens the form, or closes it and drops its edits. */
+  | { readonly type: "editing"; readonly editing: boolean };
+
+export const NO_PANEL: Panel = { editing: false };
+
+export function reduce(panel: Panel, action: Action): Panel {
+  const { state, draft } = panel;
+  switch (action.type) {
+    case "state": {
+      const { setup, status } = action.state;
+      const same = JSON.stringify(setup?.answers) === JSON.stringify(state?.setup?.answers);
+      const started = status.kind === "running" && state?.status.kind !== "running";
+      const edited = same && draft !== state?.setup;
+      return {
+        state: action.state,
+        draft: edited ? draft : setup,
+        problem: edited ? panel.problem : undefined,
+        editing: panel.editing && !started,
+      };
+    }
+    case "progress":
+      if (state?.status.kind !== "running") return panel;
+      return {
+        ...panel,
+        state: { ...state, status: { ...state.status, progress: action.progress } },
+      };
+    case "setup":
+      // A slow answer about a table that is no longer the one picked.
+      if (action.setup.answers.table !== draft?.answers.table) return panel;
+      return { ...panel, draft: action.setup, problem: action.problem };
+    case "edit":
+      return { ...panel, draft: action.draft };
+    case "editing":
+      return { state, draft: state?.setup, editing: action.editing };
+    default:
+      return panel;
+  }
+}

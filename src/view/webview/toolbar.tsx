@@ -1,0 +1,54 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Report } from "../../contract/report";
+import type { ExportFormat, PageMessage, PanelState } from "./messages";
+
+interface ToolbarProps {
+  readonly report: Report;
+  readonly offers: PanelState["offers"];
+  send(message: PageMessage): void;
+}
+
+const EXPORTS: readonly [ExportFormat, string][] = [
+  ["html", "HTML"],
+  ["markdown", "Markdown"],
+  ["csv", "CSV"],
+];
+
+export function Toolbar({ report, offers, send }: ToolbarProps): JSX.Element {
+  const [asked, setAsked] = useState(false);
+  const hasPeople = report.tasks.some(({ views }) => views.some((view) => view.individual));
+  const individual = asked && hasPeople;
+  return (
+    <div class="toolbar" role="group" aria-label="Report actions">
+      {offers.save && (
+        <button type="button" class="primary" onClick={() => send({ type: "save" })}>
+          Save report
+        </button>
+      )}
+      {offers.saveCheck && (
+        <button type="button" onClick={() => send({ type: "saveCheck" })}>
+          Save as CI check
+        </button>
+      )}
+      <span class="exports">
+        <span aria-hidden>Export</span>
+        {EXPORTS.map(([format, name]) => (
+          <button
+            type="button"
+            aria-label={`Export ${name}`}
+            onClick={() => send({ type: "export", format, individual })}
+          >
+            {name}
+          </button>
+        ))}
+      </span>
+      {hasPeople && (
+        <label class="choice">
+          <input type="checkbox" checked={asked} onChange={() => setAsked(!asked)} />
+          Include individual rows in exports
+        </label>
+      )}
+    </div>
+  );
+}
