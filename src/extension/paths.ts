@@ -1,0 +1,17 @@
+import { isAbsolute, relative, resolve, sep } from "node:path";
+import type { Plan } from "../contract/plan";
+
+/** The way from a folder to `target`, with forward slashes so that it holds on every platform. */
+export function pathFrom(folder: string, target: string): string {
+  return relative(folder, target).split(sep).join("/") || ".";
+}
+
+export function isInside(folder: string, target: string): boolean {
+  const way = pathFrom(folder, target);
+  return way !== ".." && !way.startsWith("../") && !isAbsolute(way);
+}
+
+/** The tables and models that a plan names, as absolute paths. */
+export function filesOf(plan: Plan, directory: string): string[] {
+  return [...plan.data, ...plan.models].map(({ file }) => resolve(directory, file));
+}

@@ -1,0 +1,40 @@
+/** A page shows text from users' files, so nothing that it sends is taken on trust. */
+import * as z from "zod";
+import { Location } from "../../contract/plan";
+import type { PageMessage } from "../../view/webview/messages";
+
+const text = z.string().optional();
+const Answers = z.object({
+  table: z.string(),
+  model: text,
+  score: text,
+  prediction: text,
+  protected: z.array(z.string()),
+  label: text,
+  positive: text,
+  favourable: text,
+  threshold: text,
+  weight: text,
+  minGroup: text,
+  inputs: z.array(z.string()).optional(),
+  requirements: z.array(z.string()).optional(),
+});
+
+const Message = z.union([
+  z.object({ type: z.enum(["ready", "cancel", "retry", "save", "saveCheck"]) }),
+  z.object({ type: z.enum(["choose", "run"]), answers: Answers }),
+  z.object({
+    type: z.literal("export"),
+    format: z.enum(["html", "markdown", "csv"]),
+    individual: z.boolean(),
+  }),
+  z.object({
+    type: z.literal("open"),
+    location: Location.refine(({ file }) => file.endsWith(".fair")),
+  }),
+]);
+
+/** Undefined for anything that the page should not have sent. */
+export function parsePageMessage(message: unknown): PageMessage | undefined {
+  return Message.safeParse(message).data;
+}
