@@ -29,8 +29,9 @@ export type DeclaredNetwork = z.infer<typeof DeclaredNetwork>;
 
 const options = z.strictObject({
   edges: z
-    .record(z.string(), z.array(z.string()))
+    .record(z.string(), z.array(z.string()).meta({ names: "column" }))
     .optional()
+    .meta({ names: "column" })
     .describe(
       "The network's edges, as `parent: child, child`. Its tables are fitted to the data. By default the edges are learned too.",
     ),
