@@ -4,8 +4,8 @@ import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../contract/errors";
-import { type FromWorker, type Job, type RunOptions, SCRATCH_VARIABLE } from "./protocol";
-import type { ToWorker } from "./protocol";
+import type { FromWorker, Job, RunOptions, ToWorker } from "./protocol";
+import { SCRATCH_VARIABLE } from "./protocol";
 import { EngineStopped, whyStopped } from "./stopped";
 
 /** How long a cancelled job has to hand back what it has before its process is killed. */

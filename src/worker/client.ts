@@ -24,8 +24,11 @@ export class EngineClient implements Engine {
   constructor(private readonly workerPath: string) {}
 
   run(plan: Plan, options: RunOptions): Promise<Report> {
-    const { directory, tasks, within, monitor, onPartial } = options;
-    return this.alone({ kind: "run", plan, directory, tasks, within }, { monitor, onPartial });
+    const { directory, tasks, blocked, within, monitor, onPartial } = options;
+    return this.alone(
+      { kind: "run", plan, directory, tasks, blocked, within },
+      { monitor, onPartial },
+    );
   }
 
   tableFacts(source: TableSource, directory: string, signal?: AbortSignal): Promise<TableFacts> {

@@ -9,6 +9,8 @@ export interface RunOptions {
   readonly directory: string;
   /** The names of the tasks to run. Absent for all. */
   readonly tasks?: readonly string[];
+  /** Errors already found in the spec, by the task that they keep from running. */
+  readonly blocked?: ReadonlyMap<string, string>;
   /** The folder that outputs must stay inside. */
   readonly within?: string;
   readonly monitor?: Monitor;
@@ -23,7 +25,7 @@ export interface Engine {
 }
 
 export type Job =
-  | ({ kind: "run"; plan: Plan } & Pick<RunOptions, "directory" | "tasks" | "within">)
+  | ({ kind: "run"; plan: Plan } & Pick<RunOptions, "directory" | "tasks" | "blocked" | "within">)
   | { kind: "tableFacts"; source: TableSource; directory: string }
   | { kind: "modelFacts"; file: string; directory: string };
 

@@ -35,6 +35,7 @@ function perform(engine: Engine, id: number, job: Job, signal: AbortSignal): Pro
       return engine.run(job.plan, {
         directory: job.directory,
         tasks: job.tasks,
+        blocked: job.blocked,
         within: job.within,
         monitor: throttledMonitor(id, signal),
         onPartial: (report) => send({ type: "partial", id, report }),

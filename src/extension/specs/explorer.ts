@@ -85,7 +85,8 @@ export class SpecExplorer implements vscode.Disposable {
   ): Promise<Report | undefined> {
     const file = this.tree.itemOf(document);
     if (request.exclude?.includes(file)) return undefined;
-    const all = outlineOfDocument(document).tasks.map((task) => {
+    const outline = outlineOfDocument(document);
+    const all = outline.tasks.map((task) => {
       const item = file.children.get(task.name) as vscode.TestItem;
       // Listed now, because the spec may be edited while it runs.
       const lines = [...item.children].map(([, line]) => line);
@@ -108,6 +109,8 @@ export class SpecExplorer implements vscode.Disposable {
         const result = status.report.tasks.find(({ name }) => name === entry.task.name);
         if (result) mark(run, entry, status.report, result);
       }
+      if (outline.strayError && !tasks)
+        run.errored(file, new vscode.TestMessage(outline.strayError));
       return status.report;
     }
     for (const item of items) run.skipped(item);

@@ -13,11 +13,13 @@ export interface SpecOutline {
   readonly plan: Plan;
   /** One for each name, with or without errors. */
   readonly tasks: readonly OutlinedTask[];
+  /** An error that stops no task. It may be in what was meant to be one: `audti release { }`. */
+  readonly strayError?: string;
 }
 
 /** A spec's tasks and requirements, and where they are. Reads no file. */
 export function outlineOf(text: string, file: string): SpecOutline {
-  const { plan } = compileSpec(text, file, CATALOG);
+  const { plan, diagnostics } = compileSpec(text, file, CATALOG);
   const located = <Item extends { location?: Location }>(
     item: Item,
   ): item is Item & { location: Location } => item.location !== undefined;
@@ -31,7 +33,10 @@ export function outlineOf(text: string, file: string): SpecOutline {
       location,
       requirements: requirements.filter(located),
     }));
-  return { plan, tasks };
+  const stray = diagnostics.find(
+    ({ severity, stops }) => severity === "error" && stops.length === 0,
+  );
+  return { plan, tasks, strayError: stray && `Line ${stray.location.line}: ${stray.message}` };
 }
 
 /** The files that a task's result depends on, through every block that it names. */
