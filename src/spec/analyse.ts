@@ -1,5 +1,10 @@
 import type { Catalog } from "../contract/method";
 import { readBlocks } from "./blocks";
+import { checkCells } from "./checks/cells";
+import { checkColumns, checkFile } from "./checks/columns";
+import { checkModel, checkModelUse } from "./checks/models";
+import { checkNeeds } from "./checks/needs";
+import { checkOutcomes } from "./checks/outcomes";
 import { checkReferences } from "./checks/references";
 import { checkRequirements } from "./checks/requirements";
 import { checkTask } from "./checks/tasks";
@@ -41,7 +46,14 @@ export function readSpec(
 export function checkSpec({ scope, problems }: Analysis, options: CheckOptions = {}): void {
   for (const block of scope.blocks) {
     checkReferences(block, scope, problems);
+    checkFile(block, scope, problems);
+    checkColumns(block, scope, problems);
+    checkCells(block, scope, problems);
+    if (block.kind === "data") checkOutcomes(block, scope, problems);
+    if (block.kind === "model") checkModel(block, scope, problems);
     if (isTaskKind(block.kind)) {
+      checkModelUse(block, scope, problems);
+      checkNeeds(block, scope, problems);
       checkTask(block, scope, problems, options.within);
       checkRequirements(block, scope, problems);
     }

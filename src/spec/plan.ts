@@ -69,7 +69,7 @@ export function groupRule(column: string, fields: Fields): GroupRule {
   });
 }
 
-function modelPlan({ name, fields }: ReadBlock): ModelPlan {
+export function modelPlan({ name, fields }: ReadBlock): ModelPlan {
   return defined({
     name,
     file: valueOf(fields, "file") ?? "",

@@ -81,21 +81,20 @@ export class Problems {
     return { title, span: this.source.withLine(span), text: "" };
   }
 
-  /** Adds `line` at the top of a block or section. */
-  insert(parent: Pick<Section, "body" | "items">, line: string): Fix {
+  /** Adds `line` to a block or section: after the key `following`, or else at the top. */
+  insert(parent: Pick<Section, "body" | "items">, line: string, following?: string): Fix {
     const { source } = this;
+    const title = `Add ${line.replace(/: $/, "")}`;
     const brace = { start: parent.body.start, end: parent.body.start + 1 };
-    const first: Item | undefined = parent.items[0];
-    const title = `Add ${line}`;
-    if (!first || source.line(first.start) === source.line(brace.start)) {
-      return { title, span: after(brace), text: ` ${line} ` };
-    }
-    const start = first.start;
-    return {
-      title,
-      span: { start, end: start },
-      text: line + source.lineBreak + source.indent(start),
-    };
+    const anchor = parent.items.find(
+      (item) => item.kind === "setting" && item.key.text === following,
+    );
+    const neighbour: Item | undefined = anchor ?? parent.items[0];
+    if (!neighbour) return { title, span: after(brace), text: ` ${line} ` };
+    const ownLine = source.before(neighbour.start).trim() === "";
+    const gap = ownLine ? source.lineBreak + source.indent(neighbour.start) : "  ";
+    if (anchor) return { title, span: after(anchor), text: gap + line };
+    return { title, span: { start: neighbour.start, end: neighbour.start }, text: line + gap };
   }
 
   private add(severity: Problem["severity"], span: Span, message: string, fixes: Fixes): void {

@@ -44,7 +44,11 @@ export interface ReadBlock {
   readonly requirements: readonly ReadRequirement[];
   readonly mentions: readonly Mention[];
   /** The block and each section within it, with the shape that it was read as. */
-  readonly bodies: readonly { readonly node: Block | Section; readonly shape: Shape }[];
+  readonly bodies: readonly {
+    readonly node: Block | Section;
+    readonly shape: Shape;
+    readonly path: readonly string[];
+  }[];
 }
 
 /** Where a value is being read. */

@@ -2,8 +2,9 @@
 import type { ColumnFacts, ModelFacts, TableFacts } from "../contract/facts";
 import type { Catalog } from "../contract/method";
 import { matchingColumns } from "../contract/names";
-import type { TableSource } from "../contract/plan";
-import { tableSource } from "./plan";
+import type { DataPlan, Grouping, GroupRule, TableSource } from "../contract/plan";
+import { groupingsOf } from "../contract/plan";
+import { dataPlan, tableSource } from "./plan";
 import type { Mention, ReadBlock } from "./reading";
 import { sectionOf, valueOf } from "./reading";
 
@@ -106,8 +107,7 @@ export class Scope {
     const own = this.ownColumns(data);
     const added = data.fields.has("join") ? this.columns(this.joinedTo(data)) : [];
     if (!own || !added) return undefined;
-    const names = new Set(own.map((column) => column.name));
-    this.joined.set(data, [...own, ...added.filter((column) => !names.has(column.name))]);
+    this.joined.set(data, joinColumns(own, added, dataPlan(data).join));
     return this.joined.get(data);
   }
 
@@ -116,11 +116,42 @@ export class Scope {
     return findColumn(name, this.columns(this.dataOf(block)));
   }
 
+  /** How `data` groups a column: by its own rule, or by that of the block that the column came from. */
+  ruleFor(data: ReadBlock | undefined, column: Column): GroupRule | undefined {
+    const isColumn = (block: ReadBlock, name: string): boolean =>
+      this.column(block, name) === column;
+    return [data, data && this.joinedTo(data)]
+      .map((block) => block && dataPlan(block).groups?.find((rule) => isColumn(block, rule.column)))
+      .find(Boolean);
+  }
+
   /** The columns among which a mention of one is looked up. */
   columnsFor(block: ReadBlock, { shape, path }: Mention): readonly Column[] | undefined {
     if (shape.type === "name" && shape.of === "joined") return this.columns(this.joinedTo(block));
     if (path[0] === "join") return this.ownColumns(block);
+    if (block.kind === "model")
+      return this.users(block)
+        .map((task) => this.columns(this.dataOf(task)))
+        .find(Boolean);
     return this.columns(this.dataOf(block));
+  }
+
+  /** The names of the inputs of a task's model, if its file or its block gives them. */
+  inputNames(task: ReadBlock): readonly string[] | undefined {
+    const model = this.modelOf(task);
+    if (model?.kind !== "model") return undefined;
+    const facts = this.model(model);
+    const listed = valueOf<string[]>(model.fields, "inputs");
+    return listed ?? (facts?.named ? facts.inputs.map((input) => input.name) : undefined);
+  }
+
+  /** What a task compares, unless a requirement says otherwise. */
+  groupings(task: ReadBlock): Grouping[] {
+    const data = this.dataOf(task);
+    const columns =
+      valueOf<string[]>(task.fields, "protected") ??
+      (data && valueOf<string[]>(data.fields, "protected"));
+    return groupingsOf(valueOf<Grouping[]>(task.fields, "by"), columns ?? []);
   }
 
   /** The tasks that name `block` as their data or model. */
@@ -129,6 +160,30 @@ export class Scope {
       (task) => task !== block && (this.dataOf(task) === block || this.modelOf(task) === block),
     );
   }
+}
+
+/** As the engine joins: a repeated key is dropped, and any other name that is taken gets a prefix. */
+function joinColumns(
+  own: readonly Column[],
+  other: readonly Column[],
+  join: DataPlan["join"],
+): Column[] {
+  const taken = (name: string, columns: readonly Column[]): boolean =>
+    matchingColumns(
+      name,
+      columns.map((column) => column.name),
+    ).length > 0;
+  const repeatsKey = (column: Column): boolean =>
+    join?.on.some(
+      ({ left, right }) =>
+        findColumn(right, other) === column && matchingColumns(column.name, [left]).length > 0,
+    ) ?? false;
+  const added = other
+    .filter((column) => !repeatsKey(column))
+    .map((column) =>
+      taken(column.name, own) ? { ...column, name: `${join?.data}.${column.name}` } : column,
+    );
+  return [...own, ...added];
 }
 
 export function findColumn<Named extends { readonly name: string }>(

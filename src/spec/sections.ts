@@ -23,7 +23,7 @@ type BodyShape = Shape & { type: "section" | "record" };
 
 export function readBody(node: Block | Section, shape: BodyShape, place: BodyPlace): Fields {
   const { problems } = place;
-  place.bodies.push({ node, shape });
+  place.bodies.push({ node, shape, path: place.path });
   const keys = shape.type === "section" ? shape.keys : [];
   reportLooseItems(node.items, keys, place);
 

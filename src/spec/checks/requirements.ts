@@ -3,28 +3,21 @@ import type { MeasureDeclaration } from "../../contract/measures";
 import { findMeasure } from "../../contract/measures";
 import type { Catalog } from "../../contract/method";
 import type { Grouping, GroupRule, Requirement } from "../../contract/plan";
-import { groupingsOf } from "../../contract/plan";
 import { quoted } from "../../contract/words";
+import { MEASURE_FUNCTIONS } from "../measures";
 import { exclusive } from "../notations";
 import { dataPlan } from "../plan";
 import type { Problems } from "../problems";
 import type { ReadBlock, ReadRequirement } from "../reading";
-import { valueOf } from "../reading";
 import type { Scope } from "../scope";
 import type { RequirementLine } from "../syntax/tree";
 import { isAtom, spanOf } from "../syntax/tree";
-
-export const MEASURE_FUNCTIONS = new Map([
-  ["difference", "The highest group's value of a measure minus the lowest group's."],
-  ["ratio", "The lowest group's value of a measure over the highest group's."],
-]);
 
 export function checkRequirements(task: ReadBlock, scope: Scope, problems: Problems): void {
   if (!task.method) return;
   const data = scope.dataOf(task);
   const plan = data && dataPlan(data);
-  const protectedColumns = valueOf<string[]>(task.fields, "protected") ?? plan?.protected ?? [];
-  const groupings = groupingsOf(valueOf<Grouping[]>(task.fields, "by"), protectedColumns);
+  const groupings = scope.groupings(task);
   const earlier: ReadRequirement[] = [];
   for (const read of task.requirements) {
     const measure = checkRequirement(
