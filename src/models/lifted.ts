@@ -13,6 +13,8 @@ export interface Lifted {
   readonly link: "sigmoid" | "probability" | "softmax" | "identity" | "exp";
   /** The arithmetic that the model's own runtime uses for features and sums. */
   readonly precision: "float32" | "float64";
+  /** By input, the text that a missing one is read as, where the model has a category for it. */
+  readonly missingText?: ReadonlyMap<number, string>;
 }
 
 /** One number that the body reads, made from one of the model's inputs. */

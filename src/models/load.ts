@@ -9,6 +9,8 @@ export async function loadModel(file: string, directory: string): Promise<Model>
   const location = resolve(directory, file);
   const bytes = await readBytes(file, location);
   refuseForeignFormat(file, bytes);
+  const text = textOf(bytes);
+  if (text !== undefined) return (await import("./json/open")).openText(file, text);
   const { openOnnx } = await import("./onnx/model");
   return openOnnx(file, bytes, dirname(location));
 }
@@ -30,4 +32,12 @@ async function readBytes(file: string, location: string): Promise<Buffer> {
     }
     throw new InputError(`The model ${file} cannot be read: ${messageOf(error)}.`);
   }
+}
+
+/** The content, if it starts as JSON or as LightGBM's text does. */
+function textOf(bytes: Buffer): string | undefined {
+  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? "utf16le" : "utf8";
+  // \s takes in a byte order mark.
+  const isText = /^\s*([{[]|tree\r?\n)/.test(bytes.toString(encoding, 0, 1024));
+  return isText ? bytes.toString(encoding).trimStart() : undefined;
 }

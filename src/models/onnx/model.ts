@@ -3,19 +3,25 @@ import { InputError } from "../../contract/errors";
 import type { ModelInput } from "../../contract/facts";
 import { quoted } from "../../contract/words";
 import { predictInBatches } from "../batches";
-import { applyLink } from "../link";
 import type { InputColumn, InputRule, Model } from "../types";
 import { layoutOf, WHOLE_RANGES, type Layout } from "./inputs";
+import { interpret } from "./interpret";
+import { liftValue } from "./lift";
 import { outputOf, type Output } from "./outputs";
 import { readOnnx } from "./read";
 import { openSession, type Session } from "./runtime";
+import { trace } from "./trace";
+import { widthOf, type Usage } from "./values";
+
+const ANY_WHOLE = WHOLE_RANGES.get(DataType.INT64);
 
 /** The runtime starts only when a row is scored, or when the file leaves its output's width unsaid. */
 export async function openOnnx(path: string, bytes: Uint8Array, folder: string): Promise<Model> {
   const file = await readOnnx(path, bytes, folder);
   const layout = layoutOf(path, file.graph);
   const found = outputOf(path, file);
-  const { inputs, rules } = describeInputs(layout);
+  const { value, usage } = trace(file.graph, layout, found.name);
+  const { inputs, rules } = describeInputs(layout, usage);
 
   let session: Promise<Session> | undefined;
   const run = async (columns: readonly InputColumn[]): ReturnType<Session["run"]> => {
@@ -28,7 +34,11 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder: string):
     await (await opened?.catch(() => undefined))?.close();
   };
 
-  const width = found.classes?.length ?? found.width ?? (await run(inputs.map(sampleOf))).length;
+  const width =
+    found.classes?.length ??
+    widthOf(value) ??
+    found.width ??
+    (await run(inputs.map(sampleOf))).length;
   const output = settle(path, found, width);
   const { classes, meaning } = output;
   const model: Model = {
@@ -40,7 +50,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder: string):
     rules,
     named: isNamed(layout),
     notes: notesOn(path, output),
-    mayBeLogit: meaning === "raw" && !classes,
+    mayBeLogit: meaning === "raw",
     margins: meaning === "margin",
     predict: (columns, monitor) =>
       predictInBatches(
@@ -49,23 +59,43 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder: string):
         async (batch) => interpret(path, output, await run(batch)),
         monitor,
       ),
-    lift: () => {
-      throw new InputError(`${path} cannot be certified.`);
-    },
+    lift: () => ({
+      ...liftValue(path, value, output, layout),
+      missingText: new Map(
+        inputs.flatMap((input, index) =>
+          input.type === "text" ? [[index, missingText(input)]] : [],
+        ),
+      ),
+    }),
     close,
   };
   return model;
 }
 
-function describeInputs(layout: Layout): { inputs: ModelInput[]; rules: InputRule[] } {
+function describeInputs(
+  layout: Layout,
+  usage: Usage,
+): { inputs: ModelInput[]; rules: InputRule[] } {
   const inputs: ModelInput[] = [];
   const rules: InputRule[] = [];
   for (const feed of layout.feeds) {
-    const whole = WHOLE_RANGES.get(feed.type);
-    const type = feed.type === DataType.STRING ? "text" : whole ? "integer" : "real";
     for (let offset = 0; offset < feed.width; offset++) {
-      inputs.push({ name: feed.width === 1 ? feed.name : `${feed.name}[${offset}]`, type });
-      rules.push({ whole, required: whole !== undefined });
+      const index = feed.first + offset;
+      const whole = WHOLE_RANGES.get(feed.type) ?? (usage.whole.has(index) ? ANY_WHOLE : undefined);
+      const known = usage.categories.get(index);
+      const input: ModelInput = {
+        name: feed.width === 1 ? feed.name : `${feed.name}[${offset}]`,
+        type: feed.type === DataType.STRING ? "text" : whole ? "integer" : "real",
+        ...(known && { categories: [...known].map(String) }),
+      };
+      const closed = usage.closed.has(index);
+      const required =
+        input.type === "text"
+          ? closed && !known?.has(missingText(input))
+          : WHOLE_RANGES.has(feed.type) ||
+            (usage.required.has(index) && !usage.testedForMissing.has(index));
+      inputs.push(input);
+      rules.push({ whole, closed, required });
     }
   }
   return { inputs, rules };
@@ -107,14 +137,18 @@ function settle(path: string, output: Output, width: number): Output {
       `${path} knows only the class ${quoted(output.classes[0])}. Train it on at least two.`,
     );
   }
-  if (meaning === "amount" || (meaning === "raw" && width === 1 && !/logit/i.test(title))) {
+  if (meaning === "amount" || (meaning === "raw" && width === 1))
     return { ...output, classes: undefined };
-  }
   const numbered = Array.from({ length: Math.max(2, width) }, (_, index) => String(index));
-  return { ...output, classes: output.classes ?? numbered, width };
+  return {
+    ...output,
+    meaning: meaning === "raw" ? "logit" : meaning,
+    classes: output.classes ?? numbered,
+    width,
+  };
 }
 
-function notesOn(path: string, { meaning, classes, width }: Output): string[] {
+function notesOn(path: string, { meaning, width }: Output): string[] {
   if (meaning === "label") {
     return [
       `${path} gives classes without probabilities. Its scores are 0 and 1, so AUC and calibration say little.`,
@@ -126,70 +160,10 @@ function notesOn(path: string, { meaning, classes, width }: Output): string[] {
         "own boundary. Decisions and AUC are unaffected; calibration has no meaning.",
     ];
   }
-  if (meaning !== "raw" || !classes) return [];
+  if (meaning !== "logit") return [];
   return width === 1
     ? [`${path} ends in a logit. The score is its sigmoid.`]
     : [
         `${path} ends in ${width} unbounded outputs. They are read as the logits of its classes, through a softmax.`,
       ];
-}
-
-/** The runtime's output as the columns of `Model.predict`. */
-function interpret(path: string, output: Output, values: (number | string)[][]): Float64Array[] {
-  const { meaning, classes } = output;
-  if (meaning === "label" && classes) {
-    return classes.map((name) =>
-      Float64Array.from(values[0], (value) => Number(String(value) === name)),
-    );
-  }
-  let columns: Float64Array[] = values.map((column) => new Float64Array(column as number[]));
-  if (
-    columns.length !== (classes?.length ?? 1) &&
-    !(columns.length === 1 && classes?.length === 2)
-  ) {
-    throw new InputError(
-      `${path} gives ${columns.length} numbers for each row in ${quoted(output.title)}, where ` +
-        `${classes?.length ?? 1} were expected. Export it with one output: a probability per class, or one amount.`,
-    );
-  }
-  if (!classes) return columns;
-  if (meaning === "raw" || meaning === "margin") {
-    // A two-class margin comes as (-m, m), so its second column says it all.
-    const single =
-      columns.length === 1 || (meaning === "margin" && columns.length === 2 && mirrored(columns));
-    return single ? applyLink("sigmoid", columns.slice(-1)) : applyLink("softmax", columns);
-  }
-  if (meaning === "log-probability") columns = applyLink("exp", columns);
-  if (columns.length === 1) columns = applyLink("probability", columns);
-  return checkedProbabilities(path, output, columns);
-}
-
-function mirrored([first, second]: readonly Float64Array[]): boolean {
-  return first.every((value, row) => Object.is(value + 0, 0 - second[row]));
-}
-
-/** Sums in float32 can stray just past 0 or 1. Anything further is not a probability. */
-function checkedProbabilities(
-  path: string,
-  output: Output,
-  columns: Float64Array[],
-): Float64Array[] {
-  const slack = 1e-3;
-  for (let row = 0; row < columns[0].length; row++) {
-    let total = 0;
-    let inRange = true;
-    for (const column of columns) {
-      total += column[row];
-      inRange &&= !(column[row] < -slack || column[row] > 1 + slack);
-    }
-    if (!inRange || Math.abs(total - 1) > slack) {
-      const shown = columns.map((column) => Number(column[row].toPrecision(4))).join(", ");
-      throw new InputError(
-        `The output ${quoted(output.title)} of ${path} should hold each class's probability, but one row has ${shown}. ` +
-          "Export the model with probabilities that add up to 1, or with a single score.",
-      );
-    }
-    for (const column of columns) column[row] = Math.min(1, Math.max(0, column[row]));
-  }
-  return columns;
 }

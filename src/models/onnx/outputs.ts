@@ -15,10 +15,12 @@ import {
 import type { OnnxFile } from "./read";
 
 /**
- * `margin`: a classifier's unbounded scores. `amount`: a regressor's output. `raw`: unbounded, from
+ * `margin`: a classifier's unbounded scores, as (-m, m) for two classes.
+ * `amount`: a regressor's output. `raw`: unbounded, from
  * a graph that does not say which of those it is. `label`: the class alone.
  */
-export type Meaning = "probability" | "log-probability" | "margin" | "amount" | "raw" | "label";
+export type Meaning =
+  "probability" | "log-probability" | "logit" | "margin" | "amount" | "raw" | "label";
 
 export interface Output {
   /** The value to ask the runtime for. */
@@ -60,7 +62,8 @@ export function outputOf(path: string, { graph, producerName }: OnnxFile): Outpu
     let meaning = meaningOf(graph, producers, name);
     if (meaning === "label") return [];
     if (meaning === undefined && (classifier || /prob/i.test(port.name))) meaning = "probability";
-    if (meaning === "raw" && classifier) meaning = "margin";
+    if (meaning === "raw" && classes) meaning = "margin";
+    if (meaning === "raw" && (label || /logit/i.test(port.name))) meaning = "logit";
     if (meaning === "raw" && REGRESSOR_EXPORTERS.test(producerName)) meaning = "amount";
     const rowDims = port.dims?.slice(1);
     const declared = rowDims?.length === 1 ? rowDims[0] : undefined;

@@ -1,0 +1,52 @@
+import { InputError, messageOf } from "../../contract/errors";
+import { READABLE_FORMATS } from "../foreign";
+import type { Model } from "../types";
+import { lightgbmModel } from "./lightgbm";
+import { readLightgbmJson, readLightgbmText } from "./lightgbm-read";
+import { ownModel } from "./own";
+import { xgboostModel } from "./xgboost";
+
+/** Opens any of the formats that are text. */
+export function openText(path: string, text: string): Model {
+  if (text.startsWith("tree")) return lightgbmModel(path, readLightgbmText(path, text));
+  const json = parse(path, text);
+  const has = (key: string, within = json): boolean =>
+    typeof within === "object" && within !== null && key in within;
+  if (has("learner")) return xgboostModel(path, json);
+  if (has("tree_info")) return lightgbmModel(path, readLightgbmJson(path, json));
+  if (has("kind") || has("evenhand")) return ownModel(path, json);
+  if (Array.isArray(json) && has("nodeid", json[0])) {
+    throw new InputError(
+      `${path} is XGBoost's dump of its trees, which lacks the base score and the objective. ` +
+        'Save the model with save_model("model.json").',
+    );
+  }
+  if (has("oblivious_trees")) {
+    throw new InputError(
+      `${path} is CatBoost's JSON. Export it with save_model("model.onnx", format="onnx").`,
+    );
+  }
+  throw new InputError(
+    `${path} is JSON, but not a model. ${READABLE_FORMATS} Its own starts {"evenhand": 1, "kind": "linear", …}.`,
+  );
+}
+
+function parse(path: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // XGBoost and Python write NaN and Infinity, which JSON lacks.
+    const repaired = text.replace(/"(?:[^"\\]|\\.)*"|NaN|Infinity/g, (token) =>
+      token === "NaN" ? "null" : token === "Infinity" ? "1e999" : token,
+    );
+    if (repaired !== text) return parse(path, repaired);
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position ? `, line ${text.slice(0, Number(position)).split("\n").length},` : "";
+    const cause = messageOf(error)
+      .replace(/( in JSON)? at position.*/, "")
+      .replace(/\s+/g, " ");
+    throw new InputError(
+      `${path}${line} is not valid JSON: ${cause}. Correct it, or export the model again.`,
+    );
+  }
+}
