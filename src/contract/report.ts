@@ -121,3 +121,9 @@ export function parseReport(text: string, file: string): Report {
     `${file} is not an Evenhand report: at /${path.join("/")}, ${message}. ${again}`,
   );
 }
+
+/** The published JSON Schema. It allows unknown fields, because later versions may add some. */
+export function reportSchema(): object {
+  const schema = z.toJSONSchema(Report, { io: "input", target: "draft-7" });
+  return { ...schema, title: "Evenhand report" };
+}

@@ -33,7 +33,8 @@ export class Resources {
       const files = this.filesBehind(name);
       for (const file of files) await this.inputs.record(file);
       this.monitor.progress({ message: `Reading ${files[0]}` });
-      const database = await (this.database ??= openDatabase(this.monitor.signal));
+      const tables = this.plan.data.map(({ file }) => resolve(this.directory, file));
+      const database = await (this.database ??= openDatabase(this.monitor.signal, tables));
       return openDataset(database, name, this.plan.data, this.directory, this.monitor);
     });
   }
