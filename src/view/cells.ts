@@ -11,8 +11,15 @@ export interface ShownCell {
   readonly note?: number;
 }
 
+export interface ShownRow {
+  readonly cells: readonly ShownCell[];
+  readonly muted?: boolean;
+  /** Goes beside the name of a muted row, unless one of its cells says the same. */
+  readonly remark?: string;
+}
+
 export interface ShownTable {
-  readonly rows: readonly { readonly cells: readonly ShownCell[]; readonly muted?: boolean }[];
+  readonly rows: readonly ShownRow[];
   readonly notes: readonly string[];
   /** The tones that occur, for a key. */
   readonly tones: readonly MarkedTone[];
@@ -27,7 +34,7 @@ export const TONES: Record<MarkedTone, { readonly mark: string; readonly meaning
   good: { mark: "✓", meaning: "no concern" },
 };
 
-export const NOT_COMPARED = "not compared";
+const NOT_COMPARED = "not compared";
 
 export function isMarked(tone: Tone | undefined): tone is MarkedTone {
   return tone !== undefined && tone !== "neutral";
@@ -49,13 +56,18 @@ export function showRows(rows: TableView["rows"], limits: Limits): ShownTable {
       lower === null && upper === null
         ? value !== null && (cell.lower === null || cell.upper === null)
         : lower !== value || upper !== value;
+    const interval = hasInterval ? formatInterval(lower, upper, format, limits(format)) : undefined;
     return {
       text: formatNumber(value, format, limits(format)),
-      interval: hasInterval ? formatInterval(lower, upper, format, limits(format)) : undefined,
+      interval: value === null ? interval : interval?.replace(" points", ""),
       ...marks,
     };
   };
-  const shown = rows.map(({ cells, muted }) => ({ cells: cells.map(show), muted }));
+  const shown = rows.map((row) => {
+    const cells = row.cells.map(show);
+    const unsaid = row.muted && !cells.some(({ text }) => text === NOT_COMPARED);
+    return { cells, muted: row.muted, remark: unsaid ? NOT_COMPARED : undefined };
+  });
   return {
     rows: shown,
     notes: [...notes.keys()],

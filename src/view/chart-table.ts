@@ -2,10 +2,12 @@
 import { formatNumber } from "../contract/format";
 import type {
   CurveView,
+  FindingView,
   GraphView,
   HeatMapView,
   IntervalsView,
   TableView,
+  View,
 } from "../contract/views";
 import { listOf } from "../contract/words";
 
@@ -18,6 +20,27 @@ export function chartTable(view: ChartView): TableView {
   const { remark, ...content } = contentOf(view);
   const caption = [view.caption, remark].filter(Boolean).join(" ") || undefined;
   return { type: "table", title: view.title, caption, ...content };
+}
+
+/**
+ * The views to print where nothing can be drawn. A curve, or an interval chart in a section that has
+ * tables of its own, is only named, in `remark`.
+ */
+export function withoutDrawings(views: readonly View[]): {
+  views: (FindingView | TableView)[];
+  remark?: string;
+} {
+  const tabulated = views.some(({ type, section }) => type === "table" && section !== undefined);
+  const named = views.filter(
+    (view): view is ChartView => view.type === "curve" || (view.type === "intervals" && tabulated),
+  );
+  const titles = listOf(named.map(({ title }) => title));
+  return {
+    views: views
+      .filter((view) => !named.some((one) => one === view))
+      .map((view) => (view.type === "finding" || view.type === "table" ? view : chartTable(view))),
+    remark: named.length > 0 ? `Drawn in the HTML report: ${titles}.` : undefined,
+  };
 }
 
 function contentOf(view: ChartView): Content {

@@ -92,7 +92,7 @@ export function evidenceOf(
   };
 }
 
-/** "sex: Female: 0.30 (95% interval 0.27–0.33)" is hard to read, so the value comes first. */
+/** "0.30 (95% interval 0.27–0.33), sex: Female". */
 export function evidenceLine({ subject, value, interval }: Evidence): string {
   return `${value}${interval === undefined ? "" : ` (${interval})`}, ${subject}`;
 }
@@ -103,7 +103,7 @@ export function otherChecks(requirement: RequirementResult): Check[] {
   return requirement.checks.filter((check) => key(check) !== key(requirement));
 }
 
-/** A requirement's result as lines of plain text, the deciding check first. */
+/** A requirement's result as lines of plain text. Numbers that its reason gives are not repeated. */
 export function resultLines(
   report: Report,
   task: TaskReport,
@@ -113,7 +113,13 @@ export function resultLines(
   const others = otherChecks(requirement).map(
     (check) => `${standingOf(check.verdict, requirement.level).label}: ${line(check)}`,
   );
-  return [line(requirement), requirement.reason, ...others].filter(Boolean);
+  const { reason, value, lower, upper, format, limit } = requirement;
+  const numbers = [
+    formatNumber(value, format, [limit]),
+    formatInterval(lower, upper, format, [limit]),
+  ];
+  const needless = task.error !== undefined || numbers.every((text) => reason.includes(text));
+  return [needless ? "" : line(requirement), reason, ...others].filter(Boolean);
 }
 
 export function placeOf({ file, line }: Location): string {

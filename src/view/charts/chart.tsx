@@ -11,22 +11,20 @@ import { GraphChart } from "./graph";
 import { HeatMapChart } from "./heat-map";
 import { IntervalsChart } from "./intervals";
 
-/** Also the width of an exported chart, which the browser scales down to fit. */
-const WIDEST = 780;
+/** The width where none can be measured. The browser scales an exported chart down to fit. */
+const USUAL = 780;
 const NARROWEST = 240;
 
 /** A titled chart that follows its container's width, with its numbers as a table on request. */
 export function Chart({ view, limits }: { view: ChartView; limits: Limits }): JSX.Element {
   const { document, live } = useContext(Surface);
   const figure = useRef<HTMLElement>(null);
-  const [width, setWidth] = useState(WIDEST);
+  const [width, setWidth] = useState(USUAL);
   const [tabulated, setTabulated] = useState(false);
   useLayoutEffect(() => {
     const element = figure.current;
     if (!element) return undefined;
-    const observer = new ResizeObserver(() =>
-      setWidth(Math.max(NARROWEST, Math.min(WIDEST, element.clientWidth))),
-    );
+    const observer = new ResizeObserver(() => setWidth(Math.max(NARROWEST, element.clientWidth)));
     observer.observe(element);
     return () => observer.disconnect();
   }, []);

@@ -8,7 +8,6 @@ import type { Canvas } from "./drawing";
 import {
   axisLabel,
   draw,
-  extentOf,
   fitLines,
   LINE_HEIGHT,
   SeriesKey,
@@ -17,15 +16,9 @@ import {
   tickFormat,
 } from "./drawing";
 import { uprightGuides } from "./guides";
+import type { Band, Domain, Point } from "./interval-layout";
+import { arrowsOf, domainOf, grouped, sheetsOf, spanOf } from "./interval-layout";
 
-type Point = IntervalsView["points"][number];
-type Domain = readonly [number, number];
-
-/** A label and the points that share it. */
-type Band = readonly [label: string, points: readonly Point[]];
-
-/** A long chart is drawn in sheets of about this many points on one scale, each fitting a page. */
-const SHEET_POINTS = 30;
 const ROW_HEIGHT = 20;
 const MARGIN_BOTTOM = 42;
 
@@ -70,21 +63,29 @@ export function IntervalsChart(props: { view: IntervalsView; canvas: Canvas }): 
 interface Layout {
   readonly left: number;
   readonly right: number;
-  /** What is printed beside each point. */
-  readonly numbers: ReadonlyMap<Point, string>;
+  /** What is printed beside each point. Values end `valueEdge` pixels to the right of the frame. */
+  readonly numbers: ReadonlyMap<Point, { value: string; rest: string }>;
+  readonly valueEdge: number;
 }
 
 function layoutOf(view: IntervalsView, points: readonly Point[], canvas: Canvas): Layout {
-  const { width, limits } = canvas;
-  const cells = points.map((point) => ({ ...point, format: view.axis.format }));
-  const numbers = showRows([{ cells }], limits).rows[0].cells.map(({ text, interval, tone }) => {
-    const range = interval && width >= 600 ? ` (${interval})` : "";
-    return `${text}${range}${isMarked(tone) ? ` ${TONES[tone].mark}` : ""}`;
-  });
+  const { axis, guides = [] } = view;
+  const { width } = canvas;
+  const limits = [...canvas.limits(axis.format), ...guides.map(({ value }) => value)];
+  const cells = points.map((point) => ({ ...point, format: axis.format }));
+  const [row] = showRows([{ cells }], () => limits).rows;
+  const numbers = row.cells.map(({ text, interval, tone }) => ({
+    value: text.replace(" points", ""),
+    rest: [width >= 600 && interval && `(${interval})`, isMarked(tone) && TONES[tone].mark]
+      .filter(Boolean)
+      .join(" "),
+  }));
+  const valueEdge = textWidth(numbers.map(({ value }) => value)) + 22;
   return {
     left: Math.min(textWidth(points.map(({ label }) => label)) + 7, width * 0.32) + 14,
-    right: Math.min(textWidth(numbers) + 20, width * 0.4),
+    right: Math.min(valueEdge + textWidth(numbers.map(({ rest }) => rest)) + 20, width * 0.45),
     numbers: new Map(points.map((point, index) => [point, numbers[index]])),
+    valueEdge,
   };
 }
 
@@ -94,7 +95,7 @@ function drawSheet(
   layout: Layout & { domain: Domain; series: readonly string[] },
   { document, width }: Canvas,
 ): JSX.Element {
-  const { left, right, numbers, domain, series } = layout;
+  const { left, right, numbers, valueEdge, domain, series } = layout;
   const guides = uprightGuides(view.guides ?? [], domain, { left, right, width });
   // Vertical positions are in pixels from the frame's top, because bands differ in height.
   let depth = 0;
@@ -120,7 +121,7 @@ function drawSheet(
       : seriesLook(series.indexOf(name));
   const looks = grouped(placed, ({ point }) => JSON.stringify(lookOf(point)));
   const ticks = Math.max(2, (width - left - right) / 80);
-  const beside = { y: "y", textAnchor: "start", frameAnchor: "right", dx: 14 } as const;
+  const beside = { y: "y", frameAnchor: "right" } as const;
   return draw(
     {
       document,
@@ -156,7 +157,18 @@ function drawSheet(
           dx: 6 - left,
           lineHeight: 1.15,
         }),
-        Plot.text(placed, { ...beside, text: ({ point }) => numbers.get(point) }),
+        Plot.text(placed, {
+          ...beside,
+          dx: valueEdge,
+          text: ({ point }) => numbers.get(point)?.value,
+        }),
+        Plot.text(placed, {
+          ...beside,
+          dx: valueEdge + 8,
+          textAnchor: "start",
+          className: "quiet",
+          text: ({ point }) => numbers.get(point)?.rest,
+        }),
         [...looks.values()].map((alike) => pointMarks(alike, lookOf(alike[0].point), domain)),
       ],
     },
@@ -187,55 +199,4 @@ function pointMarks(
     Plot.dot(arrows, { ...solid, symbol: "triangle", rotate: "rotate", r: 3 }),
     Plot.dot(dots, { ...solid, symbol, r: 4 }),
   ];
-}
-
-/** The interval to draw, with an unbounded limit at infinity. */
-function spanOf({ value, lower, upper }: Point): Domain | undefined {
-  if (lower === undefined && upper === undefined) return undefined;
-  if (value === null && typeof lower !== "number" && typeof upper !== "number") return undefined;
-  return [lower ?? -Infinity, upper ?? Infinity];
-}
-
-function arrowsOf(point: Point, [low, high]: Domain): { x: number; rotate: number }[] {
-  const [from, to] = spanOf(point) ?? [low, high];
-  return [
-    ...(from < low ? [{ x: low, rotate: -90 }] : []),
-    ...(to > high ? [{ x: high, rotate: 90 }] : []),
-  ];
-}
-
-/** Holds every value and guide. Limits widen it only so far, or one tiny group would flatten the rest. */
-function domainOf({ axis, guides = [], points }: IntervalsView): Domain {
-  const anchors = [...points, ...guides].flatMap(({ value }) => value ?? []);
-  if (axis.domain) return extentOf([...axis.domain, ...anchors]);
-  const [low, high] = extentOf(axis.format === "number" ? anchors : [0, ...anchors]);
-  const limits = points.flatMap(({ lower, upper }) => [lower ?? low, upper ?? high]);
-  const [lowest, highest] = extentOf([low, high, ...limits]);
-  const span = high - low;
-  const [from, to] = [Math.max(lowest, low - span), Math.min(highest, high + span)];
-  const slack = (to - from) * 0.04;
-  return [from === 0 ? 0 : from - slack, to + slack];
-}
-
-function sheetsOf(points: readonly Point[]): Band[][] {
-  const sheets: Band[][] = [];
-  let filled = Infinity;
-  for (const band of grouped(points, ({ label }) => label)) {
-    if (filled >= SHEET_POINTS) {
-      sheets.push([]);
-      filled = 0;
-    }
-    sheets[sheets.length - 1].push(band);
-    filled += band[1].length;
-  }
-  return sheets;
-}
-
-function grouped<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }

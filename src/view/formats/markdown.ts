@@ -1,15 +1,15 @@
 import type { Report, RequirementResult, TaskReport } from "../../contract/report";
 import type { FindingView, TableView, View } from "../../contract/views";
 import type { ShownCell } from "../cells";
-import { isMarked, legendLines, NOT_COMPARED, numericColumns, showRows, TONES } from "../cells";
-import { chartTable } from "../chart-table";
+import { isMarked, legendLines, numericColumns, showRows, TONES } from "../cells";
+import { withoutDrawings } from "../chart-table";
 import { printable } from "../escape";
 import type { RenderOptions } from "../options";
 import type { Limits } from "../outline";
 import { limitsOf, outlineOf, subjectOf, taskTitle } from "../outline";
 import { placeOf, readingNotes, resultLines, standingOf, summaryOf } from "../verdicts";
 
-/** GitHub-flavoured Markdown with no HTML in it. Charts become tables. */
+/** GitHub-flavoured Markdown with no HTML in it. */
 export function renderMarkdown(report: Report, options: RenderOptions): string {
   const { label, text } = summaryOf(report.tasks);
   const subject = subjectOf(report);
@@ -30,7 +30,7 @@ function taskBlocks(report: Report, task: TaskReport, options: RenderOptions): s
   const several = report.tasks.length > 1;
   const hashes = several ? "###" : "##";
   const limits = limitsOf(task);
-  const show = (view: View): string[] => viewBlocks(view, limits);
+  const show = (views: readonly View[]): string[] => viewBlocks(views, limits);
   const requirements = task.requirements.map((one) => requirementItem(report, task, one));
   const warnings = task.warnings.map(({ message }) => `- ${escape(message)}`);
   const settings = task.settings.map(({ name, value }) => [escape(name), escape(value)]);
@@ -40,13 +40,10 @@ function taskBlocks(report: Report, task: TaskReport, options: RenderOptions): s
       ? ""
       : `**Could not run:** ${task.error.split("\n").map(escape).join(" ")}`,
     headline ? `> ${findingText(headline)}` : "",
-    ...opening.flatMap(show),
+    ...show(opening),
     ...titled(`${hashes} Requirements`, requirements.join("\n")),
     ...titled(`${hashes} Warnings`, warnings.join("\n")),
-    ...sections.flatMap(({ title, views }) => [
-      `${hashes} ${escape(title)}`,
-      ...views.flatMap(show),
-    ]),
+    ...sections.flatMap(({ title, views }) => [`${hashes} ${escape(title)}`, ...show(views)]),
     omission ?? "",
     ...titled(`${hashes} Ran with`, grid(["Setting", "Value"], settings)),
   ];
@@ -61,9 +58,14 @@ function requirementItem(report: Report, task: TaskReport, requirement: Requirem
   ].join("\n");
 }
 
-function viewBlocks(view: View, limits: Limits): string[] {
-  if (view.type === "finding") return [findingText(view)];
-  return tableBlocks(view.type === "table" ? view : chartTable(view), limits);
+function viewBlocks(all: readonly View[], limits: Limits): string[] {
+  const { views, remark = "" } = withoutDrawings(all);
+  return [
+    ...views.flatMap((view) =>
+      view.type === "finding" ? findingText(view) : tableBlocks(view, limits),
+    ),
+    escape(remark),
+  ];
 }
 
 function findingText({ text, detail }: FindingView): string {
@@ -72,8 +74,8 @@ function findingText({ text, detail }: FindingView): string {
 
 function tableBlocks(view: TableView, limits: Limits): string[] {
   const shown = showRows(view.rows, limits);
-  const rows = shown.rows.map(({ cells, muted }) =>
-    cells.map((cell, index) => cellText(cell) + (index === 0 && muted ? ` (${NOT_COMPARED})` : "")),
+  const rows = shown.rows.map(({ cells, remark }) =>
+    cells.map((cell, index) => cellText(cell) + (index === 0 && remark ? ` (${remark})` : "")),
   );
   const titles = view.columns.map(({ title }) => escape(title));
   return [

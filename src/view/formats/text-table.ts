@@ -1,9 +1,9 @@
 import type { TableView } from "../../contract/views";
 import type { ShownCell, ShownTable } from "../cells";
-import { isMarked, NOT_COMPARED, numericColumns, TONES } from "../cells";
+import { isMarked, numericColumns, TONES } from "../cells";
 import { printable } from "../escape";
 import type { Terminal } from "./terminal";
-import { pad, widest, wrap } from "./terminal";
+import { pad, widest, widthOf, wrap } from "./terminal";
 
 /** A column laid out: every line of `head` and of each cell is `width` wide. */
 interface Column {
@@ -20,9 +20,9 @@ export function tableLines(view: TableView, shown: ShownTable, terminal: Termina
   if (view.columns.length === 0) return [];
   const numeric = numericColumns(view);
   const [names, ...others] = view.columns.map(({ title }, index) => {
-    const cells = shown.rows.map(({ cells, muted }) => {
+    const cells = shown.rows.map(({ cells, remark }) => {
       const cell = cells[index] ?? NO_CELL;
-      return index === 0 && muted ? { ...cell, text: `${cell.text} (${NOT_COMPARED})` } : cell;
+      return index === 0 && remark ? { ...cell, text: `${cell.text} (${remark})` } : cell;
     });
     return (numeric[index] ? numberColumn : textColumn)(printable(title), cells, terminal);
   });
@@ -76,21 +76,29 @@ function textColumn(title: string, cells: readonly ShownCell[], terminal: Termin
 
 /** Values align on their right edge, with their intervals and marks after them. */
 function numberColumn(title: string, cells: readonly ShownCell[], terminal: Terminal): Column {
-  const values = cells.map(({ text }) => printable(text));
+  const units = cells.map(({ text }) => (text.endsWith(" points") ? " points" : ""));
+  const values = cells.map(({ text }, row) =>
+    printable(text.slice(0, text.length - units[row].length)),
+  );
   const intervals = cells.map(({ interval }) => (interval ? ` (${interval})` : ""));
-  const marks = cells.map(marksOf);
-  const valueWidth = widest(values);
-  const restWidth = widest(intervals.map((interval, row) => interval + marks[row]));
-  const head = wrap(title, Math.max(valueWidth + restWidth, 10));
-  const width = Math.max(valueWidth + restWidth, widest(head));
+  const rests = cells.map((cell, row) => units[row] + intervals[row] + marksOf(cell));
+  // A word such as "reference" runs on under the intervals, instead of pushing the numbers aside.
+  const valueWidth = widest(values.filter((value) => /\d/.test(value)));
+  const bodyWidth = widest(values.map((value, row) => pad(value, valueWidth) + rests[row]));
+  const head = wrap(title, Math.max(bodyWidth, 10));
+  const width = Math.max(bodyWidth, widest(head));
+  const bare = rests.every((rest) => rest === "");
   return {
     width,
-    head: head.map((line) => pad(line, width, restWidth > 0 ? "left" : "right")),
-    cells: cells.map(({ tone }, row) => [
-      terminal.paint(pad(values[row], width - restWidth, "right"), tone) +
+    head: head.map((line) => pad(line, width, bare ? "right" : "left")),
+    cells: cells.map((cell, row) => {
+      const value = pad(values[row], bare ? width : valueWidth, "right");
+      const painted =
+        terminal.paint(value + units[row], cell.tone) +
         terminal.paint(intervals[row], "dim") +
-        terminal.paint(pad(marks[row], restWidth - intervals[row].length), tone),
-    ]),
+        terminal.paint(marksOf(cell), cell.tone);
+      return [painted + pad("", width - widthOf(value + rests[row]))];
+    }),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Report, RequirementResult, TaskReport } from "../../contract/report";
-import type { FindingView, View } from "../../contract/views";
+import type { FindingView, TableView, View } from "../../contract/views";
 import { isMarked, legendLines, showRows, TONES } from "../cells";
-import { chartTable } from "../chart-table";
+import { withoutDrawings } from "../chart-table";
 import { printable } from "../escape";
 import type { RenderOptions } from "../options";
 import type { Limits } from "../outline";
@@ -40,14 +40,22 @@ function taskBlocks(
 ): Block[] {
   const { headline, opening, sections, omission } = outlineOf(task, options.individual);
   const limits = limitsOf(task);
-  const show = (view: View): Block => viewLines(view, limits, terminal);
+  const show = (all: readonly View[]): Block[] => {
+    const { views, remark = "" } = withoutDrawings(all);
+    return [
+      ...views.map((view) =>
+        view.type === "finding" ? findingLines(view, terminal) : tableBlock(view, limits, terminal),
+      ),
+      paragraph(remark, terminal, "dim"),
+    ];
+  };
   const failure = task.error === undefined ? [] : `Could not run: ${task.error}`.split("\n");
   const nameWidth = widest(task.settings.map(({ name }) => printable(name)));
   return [
     report.tasks.length > 1 ? heading(taskTitle(task), "═", terminal) : [],
     failure.flatMap((line) => paragraph(line, terminal, "bad")),
     headline ? findingLines(headline, terminal, "bold") : [],
-    ...opening.map(show),
+    ...show(opening),
     titled(
       "Requirements",
       task.requirements.flatMap((one) => requirementLines(report, task, one, terminal)),
@@ -58,7 +66,7 @@ function taskBlocks(
       task.warnings.flatMap(({ message }) => paragraph(message, terminal, "unsure", "  - ")),
       terminal,
     ),
-    ...sections.flatMap(({ title, views }) => [heading(title, "─", terminal), ...views.map(show)]),
+    ...sections.flatMap(({ title, views }) => [heading(title, "─", terminal), ...show(views)]),
     paragraph(omission ?? "", terminal, "dim"),
     titled(
       "Ran with",
@@ -70,9 +78,7 @@ function taskBlocks(
   ];
 }
 
-function viewLines(view: View, limits: Limits, terminal: Terminal): Block {
-  if (view.type === "finding") return findingLines(view, terminal);
-  const table = view.type === "table" ? view : chartTable(view);
+function tableBlock(table: TableView, limits: Limits, terminal: Terminal): Block {
   const shown = showRows(table.rows, limits);
   return [
     ...paragraph(table.title, terminal, "bold"),

@@ -56,10 +56,12 @@ function Requirement(props: Props & { requirement: RequirementResult }): JSX.Ele
           </ul>
         )}
       </div>
-      <p class="evidence">
-        <strong>{value}</strong> {interval && <span class="aside">{interval}</span>}{" "}
-        <span class="aside">{subject}</span>
-      </p>
+      {task.error === undefined && (
+        <p class="evidence">
+          <strong>{value}</strong> {interval && <span class="aside">{interval}</span>}{" "}
+          <span class="aside">{subject}</span>
+        </p>
+      )}
     </li>
   );
 }

@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 import { useContext, useState } from "preact/hooks";
 import type { Cell, TableView } from "../../contract/views";
 import { plural } from "../../contract/words";
-import type { ShownCell } from "../cells";
-import { isMarked, NOT_COMPARED, numericColumns, showRows, TONES } from "../cells";
+import type { ShownCell, ShownRow } from "../cells";
+import { isMarked, numericColumns, showRows, TONES } from "../cells";
 import type { Limits } from "../outline";
 import { Icon, ToneKey } from "./marks";
 import { Surface } from "./surface";
@@ -30,7 +30,7 @@ export function Table({ view, limits }: { view: TableView; limits: Limits }): JS
   const numeric = numericColumns(view);
 
   return (
-    <figure class={view.columns.length <= 3 ? "slim" : view.columns.length > 10 ? "crowded" : ""}>
+    <figure class={shapeOf(view.columns.length, rows)}>
       <figcaption>
         <span class="title">{view.title}</span>
         {view.caption && <span class="caption">{view.caption}</span>}
@@ -75,11 +75,11 @@ export function Table({ view, limits }: { view: TableView; limits: Limits }): JS
             </tr>
           </thead>
           <tbody>
-            {rows.map(({ cells: [name, ...cells], muted }) => (
+            {rows.map(({ cells: [name, ...cells], muted, remark }) => (
               <tr class={muted ? "muted" : undefined}>
                 <th scope="row" class={numeric[0] ? "number" : undefined}>
                   {name && <CellContent cell={name} notes={notes} />}
-                  {muted && <span class="aside">{NOT_COMPARED}</span>}
+                  {remark && <span class="aside"> {remark}</span>}
                 </th>
                 {cells.map((cell, index) => (
                   <td class={numeric[index + 1] ? "number" : undefined}>
@@ -106,6 +106,16 @@ export function Table({ view, limits }: { view: TableView; limits: Limits }): JS
       )}
     </figure>
   );
+}
+
+/** The stylesheet's name for how much room the table has. */
+function shapeOf(columns: number, rows: readonly ShownRow[]): string | undefined {
+  if (columns > 3) return columns > 9 ? "crowded" : undefined;
+  const longest = rows.reduce(
+    (most, { cells }) => Math.max(most, cells.at(-1)?.interval?.length ?? 0),
+    0,
+  );
+  return longest > 0 && longest <= 15 ? "slim ranged" : "slim";
 }
 
 function CellContent({ cell, notes }: { cell: ShownCell; notes: readonly string[] }): JSX.Element {
