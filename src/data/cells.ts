@@ -42,7 +42,7 @@ export interface Cells {
   place(row: number): Promise<string>;
 }
 
-const PADDING = /^[\p{Zs}\t\uFEFF]+|(?<![\p{Zs}\t\uFEFF])[\p{Zs}\t\uFEFF]+$/gu;
+const PADDING = /^[\p{Zs}\t\0\uFEFF]+|(?<![\p{Zs}\t\0\uFEFF])[\p{Zs}\t\0\uFEFF]+$/gu;
 
 export function unpadded(cell: string): string {
   const isPlain = (code: number): boolean => code > 0x20 && code < 0xa0;

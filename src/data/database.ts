@@ -9,6 +9,7 @@ import {
   DuckDBInstance,
   type DuckDBValue,
 } from "@duckdb/node-api";
+import { InputError, messageOf } from "../contract/errors";
 import { sqlText } from "./sql";
 import type { Database, SqlValue } from "./types";
 
@@ -237,6 +238,8 @@ class LockedDatabase implements Database {
     this.calls.add(call);
     try {
       return await call;
+    } catch (error) {
+      throw explained(error);
     } finally {
       this.calls.delete(call);
       this.checkRunning();
@@ -247,6 +250,26 @@ class LockedDatabase implements Database {
     this.signal?.throwIfAborted();
     if (this.closing) throw new Error("The database is closed.");
   }
+}
+
+/** DuckDB meets a full disk or a damaged page of Parquet only in the middle of a query. */
+function explained(cause: unknown): unknown {
+  const [message] = messageOf(cause).split("\n");
+  const advised = (text: string): InputError => new InputError(text, { cause });
+  if (/^IO Error.*(No space left|not enough space|quota)/i.test(message)) {
+    return advised(`The disk that holds ${tmpdir()} is full. Free some space and run again.`);
+  }
+  if (message.startsWith("Out of Memory")) {
+    return advised(
+      "There is not enough memory for this table. Save it as Parquet, or with fewer columns.",
+    );
+  }
+  if (/^(Invalid|IO)\b.*Error.*(parquet|snappy|zstd|TProtocol)/i.test(message)) {
+    return advised(
+      `A Parquet file is damaged, or changed during the run (${message}). Export it again.`,
+    );
+  }
+  return cause;
 }
 
 function plain(value: DuckDBValue): SqlValue {

@@ -7,7 +7,6 @@ import { didYouMean, quoted } from "../contract/words";
 import { applyFilters } from "./filters";
 import { buildGroupColumn } from "./groups";
 import { joinTables } from "./join";
-import { sqlText } from "./sql";
 import { SqlTable, type TableParts } from "./sql-table";
 import { openSqlTable } from "./table";
 import { type Database, type Dataset, type GroupColumn, ROW } from "./types";
@@ -76,14 +75,7 @@ class SqlDataset extends SqlTable implements Dataset {
 
   async groupCodes(name: string): Promise<Int32Array> {
     const { sql, values } = await this.groupColumn(name);
-    const list = `CAST([${values.map(sqlText).join(", ")}] AS VARCHAR[])`;
-    const position = `CASE WHEN ${sql} IS NOT NULL THEN list_position(${list}, ${sql}) - 1 ELSE -1 END`;
-    if (values.length <= 100) return new Int32Array(await this.evaluate(position));
-    const codes = new Map<string | null, number>(values.map((value, code) => [value, code]));
-    const groups = await this.database.strings(
-      `SELECT ${sql} FROM ${this.relation} ORDER BY ${ROW}`,
-    );
-    return Int32Array.from(groups, (group) => codes.get(group) ?? -1);
+    return this.codes(sql, values);
   }
 
   weightSql(): Promise<string | undefined> {
@@ -104,7 +96,13 @@ class SqlDataset extends SqlTable implements Dataset {
       CREATE TABLE ${relation} AS SELECT * FROM ${this.relation}
       WHERE ${ROW} IN (SELECT CAST(chosen AS BIGINT) FROM ${relation}_rows) ORDER BY ${ROW};
       DROP TABLE ${relation}_rows`);
-    const parts = { ...this.parts, relation, rowCount: chosen.length, parent: this };
+    const parts = {
+      ...this.parts,
+      relation,
+      rowCount: chosen.length,
+      parent: this,
+      shuffled: false,
+    };
     return new SqlDataset(parts, this.plan, this.sourceRowCount, this.whole ?? this);
   }
 

@@ -24,13 +24,14 @@ export function formatOf(path: string, file: TextFile): "csv" | "json" | "parque
   }
   const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));
   if (other) throw new InputError(`${path} is ${other[1]}. ${other[2]}`);
-  if (!file.wide && start.includes("\0"))
+  const controls = [...start].filter((byte) => byte > "\0" && byte < "\t").length;
+  if (!file.wide && (start.split(/[\r\n]/)[0].includes("\0") || controls > start.length / 100))
     throw new InputError(`${path} is not a table. ${SAVE_AS}`);
 
   const text = start
     .replaceAll("\0", "")
     .replace(/^(\xEF\xBB\xBF|\xFF\xFE|\xFE\xFF)/, "")
-    .trimStart();
+    .replace(/^\s*(```\w*\s+)?/, "");
   if (/^<(\?xml|!doctype|html|table)/i.test(text))
     throw new InputError(`${path} is HTML or XML. ${SAVE_AS}`);
   const namedJson = /\.(jsonl?|ndjson)(\.gz)?$/i.test(path);

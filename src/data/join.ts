@@ -70,7 +70,7 @@ export async function joinTables(
   }
   const on = leftKeys.map((key, i) => `${keySql(key)} = ${keys[i]}`).join(" AND ");
   const relation = `(SELECT * FROM ${left.relation} LEFT JOIN ${lookup} ON ${on})`;
-  const table = new SqlTable({ ...left.parts, relation, fields, parent: left });
+  const table = new SqlTable({ ...left.parts, relation, fields, parent: left, shuffled: true });
 
   async function report(kept: SqlTable): Promise<void> {
     const key = `concat_ws(', ', ${leftKeys.map(({ text }) => text).join(", ")})`;

@@ -3,9 +3,11 @@ import { InputError } from "../contract/errors";
 import { listOf, plural, quoted } from "../contract/words";
 import type { DecimalMark, Field } from "./cells";
 import {
+  FULL_WIDTH,
   isAmbiguous,
   isMissingWord,
   MISSING_WORDS,
+  narrowed,
   provenMark,
   readNumber,
   type WrittenNumber,
@@ -83,7 +85,8 @@ async function readFormatted(field: Field, context: NumberContext): Promise<Numb
   const shapes = await table.database.query<TextCount>(`
     SELECT arg_min(text, ${ROW}) AS text, count(*) AS count
     FROM (SELECT ${field.text} AS text, ${ROW} FROM ${table.relation}) WHERE text IS NOT NULL
-    GROUP BY translate(text, '023456789', '111111111'), regexp_matches(text, '^\\D*0')
+    GROUP BY translate(text, '023456789０１２３４５６７８９', repeat('1', 9) || repeat('１', 10)),
+      regexp_matches(text, '^[^0-9１-９]*[0０]')
     ORDER BY min(${ROW}) LIMIT ${MOST_SHAPES}`);
   const examples: Example[] = [];
   for (const { text } of shapes.filter((shape) => !isMissingWord(shape.text))) {
@@ -148,6 +151,11 @@ async function readFormatted(field: Field, context: NumberContext): Promise<Numb
 
 /** Rewrites only the characters that occur. Percentages shift by exponent, which is exact. */
 function formattedSql(text: string, examples: readonly Example[], decimal: DecimalMark): string {
+  if (examples.some((each) => each.text.match(FULL_WIDTH))) {
+    const wide = "０１２３４５６７８９．，－＋％";
+    text = `translate(${text}, '${wide}', '${narrowed(wide)}')`;
+    examples = examples.map((each) => ({ ...each, text: each.text.replace(FULL_WIDTH, narrowed) }));
+  }
   const currencies = new Set(examples.flatMap(({ currency }) => currency ?? []));
   const signs = new Set(
     examples.flatMap((each) => [...each.text.replace(each.currency ?? "", "")]),
@@ -158,10 +166,13 @@ function formattedSql(text: string, examples: readonly Example[], decimal: Decim
     changes.push([sign, sign === "%" ? "e-2" : /[(−–‐‑]/.test(sign) ? "-" : ""]);
   }
   if (decimal === ",") changes.push([",", "."]);
-  const plain = changes.reduce(
+  let plain = changes.reduce(
     (sql, [from, to]) => `replace(${sql}, ${sqlText(from)}, '${to}')`,
     text,
   );
+  if (examples.some((each) => /\d[-−–‐‑]\D*$/.test(each.text))) {
+    plain = `regexp_replace(${plain}, '^(.*\\d)-$', '-\\1')`;
+  }
   return withoutNaN(`TRY_CAST(${plain} AS DOUBLE)`);
 }
 

@@ -22,6 +22,12 @@ const CURRENCY =
   /(?:US|CA|AU|NZ|HK|[ACR])\$|\p{Sc}|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|CNY|SEK|NOK|DKK|PLN|BRL|kr|zł/u;
 const MINUS = /[−–‐‑]/g;
 
+export const FULL_WIDTH = /[０-９．，－＋％]/g;
+
+export function narrowed(character: string): string {
+  return character.normalize("NFKC");
+}
+
 function pattern(decimal: string, thousands: string): RegExp {
   const western = `[1-9]\\d{0,2}(?<mark>[${thousands}'’\\p{Zs}])\\d{3}(?:\\k<mark>\\d{3})*`;
   const indian = decimal === "." ? "|[1-9]\\d?(?:,\\d\\d)+,\\d{3}" : "";
@@ -34,7 +40,8 @@ const PATTERNS = { ".": pattern(".", ","), ",": pattern(",", ".") };
 export const MARKS: readonly DecimalMark[] = [".", ","];
 
 /** Undefined for text that is no number under either decimal mark. */
-export function readNumber(text: string): WrittenNumber | undefined {
+export function readNumber(written: string): WrittenNumber | undefined {
+  const text = written.replace(FULL_WIDTH, narrowed);
   if (!/\d/.test(text)) return undefined;
   const currency = CURRENCY.exec(text)?.[0];
   const bare = currency === undefined ? text : text.replace(currency, "");
@@ -43,7 +50,7 @@ export function readNumber(text: string): WrittenNumber | undefined {
   const signed = bare
     .replace(MINUS, "-")
     .trim()
-    .replace(/^\((.*)\)$/, "-$1");
+    .replace(/^\((.*)\)$|^(.*\d)-$/, "-$1$2");
   const percent = signed.endsWith("%");
   const digits = signed.replace(/^[-+]/, "").replace(/%$/, "").trim();
   if (percent && (currency !== undefined || /e/i.test(digits))) return undefined;

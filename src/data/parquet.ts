@@ -71,7 +71,7 @@ export async function readParquet({ database, source, file }: Reading): Promise<
       place: async (row) => `row ${row + 1}`,
     };
   } catch (error) {
-    const message = messageOf(error);
+    const message = messageOf(error instanceof InputError ? error.cause : error);
     if (!/^(Invalid|IO|Not implemented|Conversion)\b.*Error|TProtocol/.test(message)) throw error;
     throw new InputError(
       `${source.file} is not a whole Parquet file, or is encrypted. Export it again.`,

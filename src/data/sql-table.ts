@@ -3,6 +3,7 @@ import { matchingColumns } from "../contract/names";
 import { didYouMean, listOf, quoted } from "../contract/words";
 import type { Cells, DecimalMark, Field } from "./cells";
 import { type NumberReading, readNumberColumn } from "./number-column";
+import { sqlText } from "./sql";
 import { type Database, ROW, type Table, type ValueCount } from "./types";
 
 export interface TableField extends Field {
@@ -19,10 +20,14 @@ export interface TableParts extends Omit<Cells, "notes" | "fields"> {
   readonly decimal?: DecimalMark;
   /** The table of which this one holds some rows. */
   readonly parent?: SqlTable;
+  /** A plain scan keeps the file's order, and needs no sort. A join or a filter may not. */
+  readonly shuffled?: boolean;
 }
 
 /** Rows that tell text from numbers early, and show the file's decimal mark. */
 const HEAD_ROWS = 100;
+/** Up to this many different texts, it is quicker to fetch a number for each row than its text. */
+const FEW_VALUES = 100;
 
 /** A Table over any relation. It keeps what it has checked and counted; arrays are the caller's. */
 export class SqlTable implements Table {
@@ -98,9 +103,24 @@ export class SqlTable implements Table {
   }
 
   async texts(column: string): Promise<(string | null)[]> {
-    return this.database.strings(
-      `SELECT ${this.textSql(column)} FROM ${this.relation} ORDER BY ${ROW}`,
+    const text = this.textSql(column);
+    const values = await this.database.strings(
+      `SELECT DISTINCT ${text} FROM ${this.relation} LIMIT ${FEW_VALUES + 1}`,
     );
+    if (values.length > FEW_VALUES) return this.database.strings(this.eachRow(text));
+    const present = values.filter((value) => value !== null);
+    return Array.from(await this.codes(text, present), (code) => (code < 0 ? null : present[code]));
+  }
+
+  /** The position in `values` of a text expression in each row; -1 for NULL. */
+  async codes(text: string, values: readonly string[]): Promise<Int32Array> {
+    if (values.length > FEW_VALUES) {
+      const codes = new Map<string | null, number>(values.map((value, code) => [value, code]));
+      const texts = await this.database.strings(this.eachRow(text));
+      return Int32Array.from(texts, (value) => codes.get(value) ?? -1);
+    }
+    const list = `CAST([${values.map(sqlText).join(", ")}] AS VARCHAR[])`;
+    return new Int32Array(await this.evaluate(`coalesce(list_position(${list}, ${text}), 0) - 1`));
   }
 
   async numbers(column: string): Promise<Float64Array> {
@@ -110,7 +130,7 @@ export class SqlTable implements Table {
   /** A numeric expression's value in each row. */
   async evaluate(expression: string): Promise<Float64Array> {
     const values = new Float64Array(this.rowCount);
-    const sql = `SELECT CAST(${expression} AS DOUBLE) FROM ${this.relation} ORDER BY ${ROW}`;
+    const sql = this.eachRow(`CAST(${expression} AS DOUBLE)`);
     let filled = 0;
     for await (const [batch] of this.database.stream(sql)) {
       values.set(batch, filled);
@@ -134,12 +154,20 @@ export class SqlTable implements Table {
   /** The rows that meet a condition, of which there are `rowCount`. */
   where(condition: string, rowCount: number): SqlTable {
     const relation = `(SELECT * FROM ${this.relation} WHERE ${condition})`;
-    return new SqlTable({ ...this.parts, relation, rowCount, parent: this });
+    return new SqlTable({ ...this.parts, relation, rowCount, parent: this, shuffled: true });
   }
 
   protected cached<T>(key: string, compute: () => Promise<T>): Promise<T> {
     if (!this.cache.has(key)) this.cache.set(key, compute());
     return this.cache.get(key) as Promise<T>;
+  }
+
+  private eachRow(expression: string): string {
+    return `SELECT ${expression} FROM ${this.inFileOrder()}`;
+  }
+
+  private inFileOrder(): string {
+    return this.parts.shuffled ? `${this.relation} ORDER BY ${ROW}` : this.relation;
   }
 
   /** The whole file settles how numbers are written, unless rows that were left out spoil it. */
@@ -164,7 +192,7 @@ export class SqlTable implements Table {
       const fields = this.parts.fields.filter((field) => !field.number && !field.origin);
       const rows = await this.database.query<Record<string, string | null>>(`
         SELECT ${fields.map(({ text, stored }) => `${text} AS ${stored}`).join(", ")}
-        FROM (SELECT * FROM ${this.relation} ${this.parts.parent ? `ORDER BY ${ROW}` : ""} LIMIT ${HEAD_ROWS})`);
+        FROM (SELECT * FROM ${this.inFileOrder()} LIMIT ${HEAD_ROWS})`);
       return new Map(
         fields.map(({ stored }) => [stored, rows.flatMap((row) => row[stored] ?? [])]),
       );

@@ -1,6 +1,7 @@
+import { readFile } from "node:fs/promises";
 import { InputError } from "../contract/errors";
 import { matchingColumns } from "../contract/names";
-import { didYouMean, listOf, quoted } from "../contract/words";
+import { didYouMean, listOf, plural, quoted } from "../contract/words";
 import { type Cells, numberText, type Reading, unpadded } from "./cells";
 import { GridBody } from "./grid/body";
 import { filledCount, findHeader, type GridRow, HEAD_ROWS, isBlank } from "./grid/header";
@@ -12,9 +13,16 @@ interface Sheet {
   readonly rows: readonly GridRow[];
 }
 
+const LARGEST_WORKBOOK = 500e6;
+const UNREADABLE_CELLS = {
+  "an error such as #DIV/0!": /<c [^<>]*t="e"[^<>]*>/g,
+  "a formula that was never calculated":
+    /<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*<\/f>(<v ?\/>|<v><\/v>)?<\/c>/g,
+};
+
 export async function readXlsx(reading: Reading): Promise<Cells> {
   const { database, source } = reading;
-  const sheets = await readSheets(reading);
+  const { sheets, warnings } = await readSheets(reading);
   const sheet = chooseSheet(reading, sheets);
   const head = sheet.rows.slice(0, sheet.rows.findIndex((row) => !isBlank(row)) + HEAD_ROWS);
   const header = findHeader(head);
@@ -33,7 +41,7 @@ export async function readXlsx(reading: Reading): Promise<Cells> {
     });
   });
   for (const row of sheet.rows) body.add(row);
-  const notes = body.end();
+  const notes = [...body.end(), ...warnings];
   if (source.sheet === undefined && sheets.filter(hasCells).length > 1) {
     notes.unshift(`Read the sheet ${quoted(sheet.name)}, the only one that holds a table.`);
   }
@@ -49,15 +57,22 @@ export async function readXlsx(reading: Reading): Promise<Cells> {
   return { relation, rowCount, fields, notes, pointIsUsual: true, place };
 }
 
-async function readSheets({ file, source }: Reading): Promise<Sheet[]> {
+async function readSheets({
+  file,
+  source,
+}: Reading): Promise<{ sheets: Sheet[]; warnings: string[] }> {
   const { default: readWorkbook } = await import("read-excel-file/node");
-  const workbook = await readWorkbook(file, { trim: false }).catch((cause: unknown) => {
+  const refuse = (cause: unknown): never => {
+    if (cause instanceof InputError) throw cause;
     throw new InputError(
       `${source.file} is a zip archive, but not a whole xlsx workbook. Unpack the table, or save it again as xlsx or CSV.`,
       { cause },
     );
-  });
-  return workbook.map(({ sheet, data }) => {
+  };
+  const bytes = await readFile(file);
+  const warnings = await inspect(source.file, bytes).catch(refuse);
+  const workbook = await readWorkbook(bytes, { trim: false }).catch(refuse);
+  const sheets = workbook.map(({ sheet, data }) => {
     // A table need not start in column A.
     const margin = data.reduce((least, row) => {
       const first = row.findIndex((value) => value !== null);
@@ -69,6 +84,29 @@ async function readSheets({ file, source }: Reading): Promise<Sheet[]> {
       cells: row.map((value) => cellText(value, source.decimal)),
     }));
     return { name: sheet, values, rows };
+  });
+  return { sheets, warnings };
+}
+
+/** Refuses a workbook too large to hold, and counts the cells that the library reads as empty. */
+async function inspect(path: string, bytes: Uint8Array): Promise<string[]> {
+  const { unzipSync } = await import("fflate");
+  let size = 0;
+  const parts = unzipSync(bytes, {
+    filter: ({ name, originalSize }) => {
+      if ((size += originalSize) > LARGEST_WORKBOOK) {
+        throw new InputError(`${path} unpacks to over 500 MB. Save the table as CSV or Parquet.`);
+      }
+      return /worksheets\/[^/]*\.xml$/.test(name);
+    },
+  });
+  const sheets = Object.values(parts).map((part) => Buffer.from(part).toString("latin1"));
+  return Object.entries(UNREADABLE_CELLS).flatMap(([what, pattern]) => {
+    const cells = sheets.flatMap((xml) => [...xml.matchAll(pattern)].map(([tag]) => tag));
+    if (cells.length === 0) return [];
+    const address = / r="(\w+)"/.exec(cells[0])?.[1];
+    const where = address ? ` (the first is ${address})` : "";
+    return `The workbook has ${plural(cells.length, "cell")} with ${what}${where}, read as empty.`;
   });
 }
 

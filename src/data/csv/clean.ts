@@ -50,7 +50,7 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
   const label = `coalesce(${texts.join(", ")})`;
   const [suspect] = await database.query(`
     SELECT 1 FROM (SELECT ${label} AS label FROM ${relation})
-    WHERE label IS NULL OR starts_with(label, '#')
+    WHERE label IS NULL OR starts_with(label, '#') OR starts_with(label, '//')
       OR (label >= 'A' AND regexp_matches(label, ${sqlText(TOTAL_LABEL.source)}, 'i'))
       OR lower(label) = lower(${sqlText(header.cells.find(Boolean) ?? "")})
     LIMIT 1`);
@@ -83,7 +83,7 @@ async function scanBytes(
   separator: string,
 ): Promise<{ clean: boolean; lines: number; quotes: boolean; blankLines: boolean }> {
   const scan = { clean: true, lines: 0, quotes: false, blankLines: false };
-  const marks = ["\x1a", "\uFEFF", ...(separator === "\t" ? [] : ["\t"])].map((mark) =>
+  const marks = ["\0", "\x1a", "\uFEFF", ...(separator === "\t" ? [] : ["\t"])].map((mark) =>
     Buffer.from(mark),
   );
   const quoteMarks = ['  "', '\u00A0"', '="'].map((mark) => Buffer.from(mark));

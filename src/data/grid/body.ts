@@ -7,7 +7,7 @@ import { looksLikeTotal, Sums } from "./totals";
 
 const COMMENT = /^(#(?!\d|N\/A|[A-Z/0]+[!?])|\/\/)/;
 const FOOTER =
-  /^((sources?|notes?|quelle|stand|filters?)\s*:|(generated|exported|printed|created|downloaded|prepared|end of|page \d|copyright|confidential)\b|[©*]|-{3,}|\(?\d+ (rows?|records?)\b)/i;
+  /^((sources?|notes?|quelle|stand|filters?)\s*:|(generated|exported|printed|created|downloaded|prepared|end of|page \d|copyright|confidential)\b|[©*]|```|-{3,}|\(?\d+ (rows?|records?)\b)/i;
 
 /** Labels remembered from the first column, to know a row that is cut short from a footer. */
 const MOST_LABELS = 10_000;
@@ -15,12 +15,24 @@ const MOST_LABELS = 10_000;
 /** Whether a row's fate depends on what follows it. */
 export function mayNotBeData(cells: readonly string[], width: number): boolean {
   if (cells.length < width || extent(cells) > width || looksLikeTotal(cells)) return true;
+  if (isUnlabelledNumbers(cells)) return true;
   const filled = filledCount(cells);
   return width > 1 && (filled === 1 || (filled < width && FOOTER.test(cells[0])));
 }
 
+function isUnlabelledNumbers(cells: readonly string[]): boolean {
+  return cells[0] === "" && cells.every((cell) => cell === "" || readNumber(cell));
+}
+
+/** Under a header: units in brackets, such as (years) and [%], or only dashes and signs. */
+function isUnits(cells: readonly string[]): boolean {
+  const unit = /^(\(\D+\)|\[\D+\]|:?-+:?|=+|[%\p{Sc}]|years?|USD|EUR|GBP|)$/u;
+  return filledCount(cells) > 1 && cells.every((cell) => unit.test(cell));
+}
+
 export function hasOnlyData(header: GridRow, rows: readonly GridRow[]): boolean {
   const width = header.cells.length;
+  if (rows.length > 0 && isUnits(rows[0].cells)) return false;
   return rows.every(
     (row) => !isBlank(row) && row.cells.length >= width && extent(row.cells) <= width,
   );
@@ -61,6 +73,9 @@ export class GridBody {
     for (const blank of this.blanks.splice(0)) this.skip("blank row", blank);
     if (this.repeatsHeader(row.cells)) return this.skip("repeated header", row);
     if (this.isComment(row.cells)) return this.skip("comment", row);
+    if (this.labels.size === 0 && this.held.length === 0 && isUnits(row.cells)) {
+      return this.skip("units row", row);
+    }
     if (mayNotBeData(row.cells, this.width)) {
       // No footer is this long.
       if (this.held.push({ ...row, afterBlank }) > 100) this.settleInside(this.held.shift()!);
@@ -135,6 +150,11 @@ export class GridBody {
   }
 
   private isFinalTotal(row: GridRow): boolean {
+    if (isUnlabelledNumbers(row.cells)) {
+      const { numbers, matches, exceeds } = this.sums.compare(row.cells);
+      // Two or three small numbers add up to the next by chance.
+      return this.sums.rows > 3 && exceeds && matches === numbers;
+    }
     if (!this.mayBeTotal(row)) return false;
     const complete = filledCount(row.cells) >= this.width;
     const results = [undefined, this.lastTotal].map((since) => this.sums.compare(row.cells, since));

@@ -34,6 +34,8 @@ export function findHeader(head: readonly GridRow[]): GridRow | undefined {
   const counts = rows.slice(Math.floor(rows.length / 2)).map((row) => filledCount(row.cells));
   const width = counts.sort((a, b) => a - b)[Math.floor(counts.length * 0.75)];
 
+  const hasNumbers = !isNames(rows[Math.floor(rows.length * 0.7)].cells);
+
   let header = rows[0];
   for (const [index, row] of rows.entries()) {
     const next = rows.at(index + 1);
@@ -43,11 +45,14 @@ export function findHeader(head: readonly GridRow[]): GridRow | undefined {
     const indexed = first === "" && filled === row.cells.length - 1 && filled === width - 1;
     const setApart = head[head.indexOf(row) + 1] !== next;
     const comment =
-      /^(#|\/\/)/.test(first) && (filled !== width || (/^#+\s/.test(first) && isNames(next.cells)));
+      /^(#|\/\/)/.test(first) &&
+      (filled < width ||
+        extent(row.cells) > next.cells.length ||
+        (/^#+\s/.test(first) && isNames(next.cells)));
     const title =
-      (filled < width && !indexed && (filled <= width / 2 || setApart)) ||
+      (filled < width && !indexed && (filled <= width / 2 || setApart || hasNumbers)) ||
       (filled === 2 && first.endsWith(":") && !row.cells[1].endsWith(":")) ||
-      (setApart && row.cells.length !== next.cells.length && isNames(next.cells));
+      (setApart && extent(row.cells) > next.cells.length && isNames(next.cells));
     if (comment || title) continue;
     const earlier = rows.slice(0, index);
     const onlyProse = earlier.every(

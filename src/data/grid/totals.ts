@@ -6,7 +6,7 @@ const SUMS =
 const MEANS = "average|mean|avg|mittelwert|moyenne";
 
 /** Also a valid pattern in DuckDB. */
-export const TOTAL_LABEL = new RegExp(`^(${SUMS}|${MEANS})($|[ :(])`, "i");
+export const TOTAL_LABEL = new RegExp(`^((${SUMS}|${MEANS})($|[ :(])|(all|overall)$)`, "i");
 const MEAN_LABEL = new RegExp(`^(${MEANS})`, "i");
 
 /** Whether a row has a label such as Total and otherwise only numbers. */
@@ -29,7 +29,7 @@ interface Tally {
 
 /** Running sums of the rows that were kept. */
 export class Sums {
-  private rows = 0;
+  rows = 0;
   private readonly tallies: Tally[];
 
   constructor(width: number) {
@@ -97,11 +97,12 @@ export class Sums {
         // A total is rounded to the digits that it shows.
         const digits = /^\d*/.exec(cell.split(mark)[1] ?? "")?.[0].length ?? 0;
         const rounding = (number.percent ? 0.005 : 0.5) * 10 ** -digits + 1e-9 * Math.abs(value);
-        const match =
-          Math.abs(value - (isMean ? sum / filled : sum)) <= rounding ||
-          (!isMean && value === rows);
-        result.exceeds ||= match && Math.abs(value) > tally.largest;
-        return match;
+        // A mean without decimals is too easily met by an ordinary row.
+        const adds = isMean
+          ? digits > 0 && Math.abs(value - sum / filled) <= rounding
+          : Math.abs(value - sum) <= rounding;
+        result.exceeds ||= adds && Math.abs(value) > tally.largest;
+        return adds || (!isMean && value === rows);
       });
       if (matches) result.matches++;
     });

@@ -114,13 +114,16 @@ export class JsonReader {
       throw this.unexpected(`a comma or ${bracket}`);
   }
 
-  /** The next character that is not space or comment. */
+  /** The next character that is not space, a comment or a Markdown fence. */
   private peek(): string | undefined {
     const { text } = this;
     for (; this.position < text.length; this.position++) {
       const next = text[this.position];
       if (next === "\n" || (next === "\r" && text[this.position + 1] !== "\n")) this.line++;
-      else if (next === "/" && text[this.position + 1] === "/") {
+      else if (
+        (next === "/" && text[this.position + 1] === "/") ||
+        (next === "`" && text.startsWith("```", this.position))
+      ) {
         while (!/[\r\n]/.test(text[this.position + 1] ?? "\n")) this.position++;
       } else if (next === "/" && text[this.position + 1] === "*") {
         const end = text.indexOf("*/", this.position + 2);

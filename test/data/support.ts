@@ -1,0 +1,52 @@
+import { join } from "node:path";
+import { afterAll, beforeAll } from "vitest";
+import { InputError } from "../../src/contract/errors";
+import type { DataPlan, TableSource } from "../../src/contract/plan";
+import { openDatabase } from "../../src/data/database";
+import { openDataset } from "../../src/data/dataset";
+import { openTable } from "../../src/data/table";
+import type { Database, Table } from "../../src/data/types";
+import { folderWith } from "../support/folder";
+
+let database: Database;
+beforeAll(async () => void (database = await openDatabase()));
+afterAll(() => database.close());
+
+export function table(content: string | Uint8Array, source: Partial<TableSource> = {}) {
+  const file = source.file ?? "t.csv";
+  return openTable(database, { ...source, file }, folderWith({ [file]: content }));
+}
+
+export function fixture(file: string, source: Partial<TableSource> = {}) {
+  return openTable(database, { ...source, file }, join(import.meta.dirname, "../fixtures/data"));
+}
+
+/** The block "t" reads t.csv, and the block "people" reads people.csv. */
+export function dataset(
+  text: string,
+  plan: Partial<DataPlan> = {},
+  people = "",
+  peoplePlan: Partial<DataPlan> = {},
+) {
+  const blocks = [
+    { name: "t", file: "t.csv", protected: [], ...plan },
+    { name: "people", file: "people.csv", protected: [], ...peoplePlan },
+  ];
+  return openDataset(database, "t", blocks, folderWith({ "t.csv": text, "people.csv": people }));
+}
+
+export async function contents(opened: Table) {
+  const texts = await Promise.all(opened.columns.map((column) => opened.texts(column)));
+  return Object.fromEntries(opened.columns.map((column, i) => [column, texts[i]]));
+}
+
+/** The message of the InputError that `work` must end in. */
+export async function refusal(work: Promise<unknown>) {
+  try {
+    await work;
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+  throw new Error("It was accepted.");
+}
