@@ -136,7 +136,7 @@ describe("with scores", () => {
     )!;
     expect(question.options()[0]).toMatchObject({
       label: "decile_score below 5",
-      detail: "40.0% of rows · taken to predict two_year_recid = 0",
+      detail: "40.0% of rows · if wanted, it is taken to predict two_year_recid = 0",
     });
     expect([question.options("50"), question.options("five")]).toEqual([[], []]);
   });

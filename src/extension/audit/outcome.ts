@@ -80,7 +80,7 @@ function cutoffQuestion(
     const share = shareOf(score, (cell) => Number(cell) >= cutoff === wantsHigh);
     return {
       label: wantsHigh ? `${score.name} of ${cutoff} or more` : `${score.name} below ${cutoff}`,
-      detail: [share, label && `taken to predict ${label.name} = ${favourable}`]
+      detail: [share, label && `if wanted, it is taken to predict ${label.name} = ${favourable}`]
         .filter(Boolean)
         .join(" · "),
       answers: { threshold: `${highIsPositive ? ">=" : "<"} ${cutoff}`, favourable },

@@ -31,7 +31,8 @@ export class AuditSession {
   ) {
     this.ran = this.picked = this.setupOf(answers, guessed, facts);
     const placement = { viewColumn: vscode.ViewColumn.Active, preserveFocus: false };
-    this.panel = new RunPanel(host, "Fairness audit", placement, {
+    this.panel = new RunPanel(host, placement, {
+      title: () => `Audit: ${basename(this.ran.answers.model ?? this.ran.answers.table)}`,
       origin: () => this.origin(),
       setup: () => this.ran,
       handle: (message) => this.handle(message),

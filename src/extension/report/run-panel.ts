@@ -9,6 +9,7 @@ import { markCancelled } from "./partial";
 import type { ReportOrigin } from "./save";
 
 export interface PanelOwner {
+  title(): string;
   origin(): ReportOrigin;
   /** The form's contents, for an audit. */
   setup?(): AuditSetup;
@@ -29,13 +30,17 @@ export class RunPanel {
 
   constructor(
     private readonly host: Host,
-    private readonly title: string,
     private readonly placement: { viewColumn: vscode.ViewColumn; preserveFocus: boolean },
-    owner: PanelOwner,
+    private readonly owner: PanelOwner,
   ) {
     // Kept while hidden, so that edits to the form survive a look at another tab.
     const options = { enableFindWidget: true, retainContextWhenHidden: true };
-    this.panel = vscode.window.createWebviewPanel("evenhand.run", title, placement, options);
+    this.panel = vscode.window.createWebviewPanel(
+      "evenhand.run",
+      owner.title(),
+      placement,
+      options,
+    );
     this.panel.iconPath = host.resource("media/icon.png");
     this.page = new ReportPage(host, this.panel, {
       origin: () => owner.origin(),
@@ -72,6 +77,7 @@ export class RunPanel {
     const previous = this.current;
     this.current = controller;
     previous?.abort();
+    this.panel.title = this.owner.title();
     const { signal } = controller;
     let partial: Report | undefined;
     let progress: Progress = { message: "Starting" };
@@ -92,7 +98,7 @@ export class RunPanel {
     show(soFar());
     try {
       const where = vscode.ProgressLocation.Window;
-      partial = await this.host.track(this.title, where, controller, (say) =>
+      partial = await this.host.track("Evenhand", where, controller, (say) =>
         work({
           monitor: {
             signal,

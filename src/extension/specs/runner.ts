@@ -61,7 +61,8 @@ export class SpecRunner {
     const placement = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
     const panel =
       open ??
-      new RunPanel(this.host, `Report: ${basename(source)}`, placement, {
+      new RunPanel(this.host, placement, {
+        title: () => `Report: ${basename(source)}`,
         origin: () => ({ directory, source, stem: stemOf(source, directory) }),
         handle: async ({ type }) => {
           if (type === "retry") await this.panels.get(key)?.last.again();
