@@ -36,7 +36,16 @@ export function tableSource({ fields }: ReadBlock): TableSource {
   });
 }
 
+const dataPlans = new WeakMap<ReadBlock, DataPlan>();
+
+/** Built once, since most checks start from it. */
 export function dataPlan(block: ReadBlock): DataPlan {
+  const plan = dataPlans.get(block) ?? buildDataPlan(block);
+  dataPlans.set(block, plan);
+  return plan;
+}
+
+function buildDataPlan(block: ReadBlock): DataPlan {
   const { name, fields } = block;
   const join = sectionOf(fields, "join");
   const joined = valueOf(join, "data");

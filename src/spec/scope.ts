@@ -4,6 +4,7 @@ import type { Catalog } from "../contract/method";
 import { matchingColumns } from "../contract/names";
 import type { DataPlan, Grouping, GroupRule, TableSource } from "../contract/plan";
 import { groupingsOf } from "../contract/plan";
+import { isTaskKind } from "./keys";
 import { dataPlan, tableSource } from "./plan";
 import type { Mention, ReadBlock } from "./reading";
 import { sectionOf, valueOf } from "./reading";
@@ -27,6 +28,11 @@ export class Scope {
   private readonly tables = new Map<ReadBlock, ReturnType<FactLookup["table"]>>();
   private readonly models = new Map<ReadBlock, ReturnType<FactLookup["model"]>>();
   private readonly joined = new Map<ReadBlock, readonly Column[] | undefined>();
+  private readonly named = {
+    data: new Map<string, ReadBlock>(),
+    model: new Map<string, ReadBlock>(),
+  };
+  private readonly usedBy = new Map<ReadBlock | undefined, ReadBlock[]>();
 
   constructor(
     readonly blocks: readonly ReadBlock[],
@@ -37,6 +43,13 @@ export class Scope {
       const file = valueOf(block.fields, "file");
       if (file && block.kind === "data") this.tables.set(block, facts.table(tableSource(block)));
       if (file && block.kind === "model") this.models.set(block, facts.model(file));
+      const of = provides(block);
+      if (of && !this.named[of].has(block.name)) this.named[of].set(block.name, block);
+    }
+    for (const task of blocks.filter((block) => isTaskKind(block.kind))) {
+      for (const used of [this.dataOf(task), this.modelOf(task)]) {
+        this.usedBy.set(used, [...(this.usedBy.get(used) ?? []), task]);
+      }
     }
   }
 
@@ -46,7 +59,7 @@ export class Scope {
   }
 
   find(of: "data" | "model", name: string | undefined): ReadBlock | undefined {
-    return this.blocks.find((block) => block.name === name && provides(block) === of);
+    return name === undefined ? undefined : this.named[of].get(name);
   }
 
   /** The block that a mention names. */
@@ -155,10 +168,8 @@ export class Scope {
   }
 
   /** The tasks that name `block` as their data or model. */
-  users(block: ReadBlock): ReadBlock[] {
-    return this.blocks.filter(
-      (task) => task !== block && (this.dataOf(task) === block || this.modelOf(task) === block),
-    );
+  users(block: ReadBlock): readonly ReadBlock[] {
+    return this.usedBy.get(block) ?? [];
   }
 }
 
@@ -191,6 +202,8 @@ export function findColumn<Named extends { readonly name: string }>(
   columns: readonly Named[] | undefined,
 ): Named | undefined {
   if (name === undefined || !columns) return undefined;
+  const exact = columns.find((column) => column.name === name);
+  if (exact) return exact;
   const matches = matchingColumns(
     name,
     columns.map((column) => column.name),

@@ -134,7 +134,8 @@ function columnNames(task: ReadBlock, scope: Scope): string[] | undefined {
 }
 
 function lacks(names: readonly string[] | undefined, name: string): boolean {
-  return names !== undefined && matchingColumns(name, names).length === 0;
+  if (names === undefined) return false;
+  return names.length === 0 || matchingColumns(name, names).length === 0;
 }
 
 /** Why the engine would refuse to feed the model, in its own words. */

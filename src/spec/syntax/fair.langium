@@ -1,42 +1,31 @@
 // Every sequence of tokens parses, so that a half-typed line loses no other: each part is optional,
-// and what fits nowhere is a Stray. parse.ts reports both. Keys are not keywords; see ../keys.ts.
+// and what fits nowhere is a Stray. The checks report both. Keys are not keywords: see keys.ts.
 grammar Fair
 
-entry Spec: (items+=Block | items+=Item | items+=StrayBrace)*;
+entry Spec: (items+=Block | Item | items+=StrayBrace)*;
 
-Block: kind=BlockKind name=Head body=Body;
-Body: {infer Body} '{' items+=Item* (closed?='}')?;
-
-Item: Setting | Section | Requirement | Stray;
-Setting: key=Key values=List?;
-Section: name=Head? body=Body;
-Requirement: level=Level measure=Term? bound=Bound? (scope=By by=List? | scope=Overall)?;
-
-List: (values+=Value | commas+=Comma values+=Value?) (commas+=Comma values+=Value?)*;
-Value: Bound | Compound;
-Bound: op=Operator limit=Term?;
-Compound infers Value: Term
-    ({infer Range.low=current} '..' high=Term? | {infer Product.parts+=current} (stars+=Star parts+=Term?)+)?;
-Term infers Value: {infer Quantity} text=NUMERAL | {infer Text} text=QUOTED
-    | {infer Word} text=NAME ({infer Call.callee=current} '(' args=List? (closed?=')')?)?;
-
+Block: kind=(KIND | NAME) name=HEAD Body;
+Section: name=HEAD? Body;
+Setting: key=KEY List?;
+Requirement: level=LEVEL measure=Term? bound=Bound? (BY List? | OVERALL)?;
 Stray: text=(NAME | QUOTED | NUMERAL | OPERATOR | BY | OVERALL | OTHER | '(' | ')' | '*' | '..' | ',');
 StrayBrace infers Stray: text='}';
 
-BlockKind infers Token: text=(KIND | NAME);
-Head infers Token: text=HEAD;
-Key infers Token: text=KEY;
-Level infers Token: text=LEVEL;
-By infers Token: text=BY;
-Overall infers Token: text=OVERALL;
-Operator infers Token: text=OPERATOR;
-Comma infers Token: text=',';
-Star infers Token: text='*';
+Value: Comparison | Word ('..' parts+=Term? | ('*' parts+=Term?)+)?;
+Bound infers Value: Comparison;
+Term infers Value: Word;
+
+// Fragments build no nodes of their own, which is most of what parsing costs.
+fragment Body: '{' Item* '}'?;
+fragment Item: items+=Setting | items+=Section | items+=Requirement | items+=Stray;
+fragment List: (values+=Value | ',' values+=Value?) (',' values+=Value?)*;
+fragment Comparison: text=OPERATOR parts+=Term?;
+fragment Word: text=(NUMERAL | QUOTED) | text=NAME ('(' List? ')'?)?;
 
 hidden terminal SPACE: /\s+/;
 hidden terminal COMMENT: /#[^\r\n]*/;
 // A line that opens a block ends the one before it, even if that lacks its closing brace.
-terminal KIND: /(?=[dmacrt])(?<=(?:^|[\r\n])[ \t]*)(?:data|model|audit|certify|repair|train)(?=[ \t]+(?:[\p{L}\p{M}\p{N}_.-]+|"(?:""|[^"\r\n])*")[ \t]*\{)/u;
+terminal KIND: /(?=[dmacrt])(?<=(?:^|[\r\n])[ \t]*)(?:data|model|audit|certify|repair|train)(?=[ \t]+(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")[ \t]*\{)/u;
 terminal KEY: /(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")[ \t]*:/u;
 terminal HEAD: /(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")(?=(?:\s|#[^\r\n]*[\r\n])*\{)/u;
 terminal LEVEL: /(?:require|warn)(?!\.?[\p{L}\p{M}\p{N}_-])/u;

@@ -44,6 +44,12 @@ export function reportStray(
     );
   } else if (meant !== undefined) {
     const text = expected.starts.get(meant) ?? meant;
+    if (text.trim() === word) {
+      return problems.syntax(
+        stray,
+        `${quoted(word)} is a section. Follow it with braces: ${word} { ... }.`,
+      );
+    }
     const message = `Unexpected ${quoted(word)}. Did you mean ${quoted(text.trim())}?`;
     const span = { start: stray.start, end: stray.start + lead.length };
     problems.syntax(stray, message, { title: `Change to ${text.trim()}`, span, text });
