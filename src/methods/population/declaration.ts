@@ -83,7 +83,13 @@ const options = z.strictObject({
     .min(0)
     .max(8)
     .default(3)
-    .describe("The most parents that a variable gets in a learned network."),
+    .describe("The most parents that learning gives a variable."),
+  protected_edges: z
+    .enum(["all", "learned"])
+    .default("all")
+    .describe(
+      "In a learned network: whether all features depend on the protected variables, or the score decides which, which tends to understate gaps.",
+    ),
   smoothing: z
     .number()
     .min(0)

@@ -93,7 +93,8 @@ export async function fittedStudy(subject: Subject, fitting: Fitting): Promise<S
     const sizes = columns.map(({ states }) => states.length);
     checkStructure({ sizes, parents, protectedCount }, names, "The network in edges");
   } else {
-    parents = await learnParents(sample, options.max_parents, pace);
+    const fixed = options.protected_edges === "all" ? [...groups.keys()] : [];
+    parents = await learnParents(sample, { fixed, maxParents: options.max_parents }, pace);
   }
   const population = fitPopulation(sample, parents, options.smoothing);
   const { labels } = rows;
@@ -111,6 +112,7 @@ export async function fittedStudy(subject: Subject, fitting: Fitting): Promise<S
     pace,
   );
   const source = `${plural(rows.weights.length, "row")} of ${data.path}`;
+  const besides = options.protected_edges === "all" ? " besides the protected columns" : "";
   const chosenBy = choice
     ? `, which kept ${formatNumber(choice.agreement, "percent")} of held-out decisions`
     : "";
@@ -134,7 +136,7 @@ export async function fittedStudy(subject: Subject, fitting: Fitting): Promise<S
         name: "Network",
         value: options.edges
           ? `declared edges, with tables fitted to ${source}`
-          : `learned from ${source} by K2 hill climbing, with at most ${plural(options.max_parents, "parent")} each`,
+          : `learned from ${source} by K2 hill climbing, with at most ${plural(options.max_parents, "parent")} each${besides}`,
       },
       ...(isBinned
         ? [{ name: "Bins", value: `up to ${bins} for each numeric column${chosenBy}` }]

@@ -5,7 +5,7 @@ import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { inputColumns } from "../../models/score";
 import type { InputColumn, Scorer } from "../../models/types";
 import { seededRandom } from "../../numerics/random";
-import { classify, type Classifier } from "./inference/classifier";
+import type { Classifier } from "./inference/classifier";
 import { LIKELY_YES, NO, YES } from "./inference/cutoff";
 import { pickerOf } from "./inference/draws";
 import type { Column, Distinct } from "./network/columns";
@@ -70,7 +70,7 @@ export async function confirmWeights(
   for (let row = 0; row < decisions.length; row++) {
     if (row % ROWS_BETWEEN_PAUSES === 0) await pace();
     columns.forEach(({ valueOfRow }, i) => (cells[i] = classifier.cellOfValue[i][valueOfRow[row]]));
-    if (classify(classifier, cells) === (decisions[row] === 1 ? NO : YES)) wrong++;
+    if (classifier.classify(cells) === (decisions[row] === 1 ? NO : YES)) wrong++;
   }
   if (wrong === 0) return;
   throw new Error(
@@ -105,7 +105,7 @@ export async function survivesBinning(
       const uniform = random();
       cells[i] = pickers[i][stateOfRow[row]]?.(uniform) ?? cellOfValue[i][valueOfRow[row]];
     });
-    survives.push(classify(classifier, cells) >= LIKELY_YES === (decisions[row] === 1));
+    survives.push(classifier.classify(cells) >= LIKELY_YES === (decisions[row] === 1));
   }
   return survives;
 }

@@ -3,7 +3,7 @@ import { quoted } from "../../../contract/words";
 import type { Feature, Lifted, Linear, Trees } from "../../../models/lifted";
 import type { Value } from "../network/types";
 import { outcomeOf, rawRuleOf, roundingUnit, type DecisionRule } from "./cutoff";
-import { leafValue, NodePool, type Node, type Test } from "./nodes";
+import { leafSummer, NodePool, type Node, type Test } from "./nodes";
 
 /** A variable as a model sees it. */
 export interface Reading {
@@ -22,6 +22,8 @@ export interface Classifier extends Body {
   readonly kind: "linear" | "trees";
   readonly level: number;
   outcome(sum: number): number;
+  /** The outcome for one cell of each variable. */
+  classify(cells: Int32Array): number;
 }
 
 interface Body {
@@ -73,7 +75,16 @@ export function classifierOf(
   const sumIsExact = coarse || (body.kind === "trees" && parts === 1);
   const isExact = sumIsExact && (raw.keeps === "any" || (raw.keeps === "coarse" && coarse));
   const error = isExact ? 0 : raw.linkError + (parts + 2) * unit * magnitude;
-  return { ...compiled, kind: body.kind, level: raw.level, outcome: outcomeOf(raw, error) };
+  const outcome = outcomeOf(raw, error);
+  const { base, terms, trees } = compiled;
+  const leaves = leafSummer(trees);
+  const classify = (cells: Int32Array): number => {
+    let sum = base + leaves(cells);
+    for (let variable = 0; variable < cells.length; variable++)
+      sum += terms[variable][cells[variable]];
+    return outcome(sum);
+  };
+  return { ...compiled, kind: body.kind, level: raw.level, outcome, classify };
 }
 
 export function refuseNetwork(lifted: Lifted, path: string): { body: Linear | Trees } {
@@ -84,16 +95,8 @@ export function refuseNetwork(lifted: Lifted, path: string): { body: Linear | Tr
   );
 }
 
-/** The outcome for one cell of each variable. */
-export function classify({ base, terms, trees, outcome }: Classifier, cells: Int32Array): number {
-  let sum = base;
-  for (let variable = 0; variable < cells.length; variable++)
-    sum += terms[variable][cells[variable]];
-  for (const tree of trees) sum += leafValue(tree, cells);
-  return outcome(sum);
-}
-
-function featureOf(feature: Feature, value: Value, { precision }: Lifted): number {
+function featureOf(feature: Feature, cell: Value, { precision, missingText }: Lifted): number {
+  const value = cell ?? missingText?.get(feature.input) ?? null;
   if (feature.kind === "one-hot") return Number(value === feature.value);
   if (feature.kind === "coded") {
     return (value === null ? undefined : feature.codes.get(value)) ?? feature.otherwise;

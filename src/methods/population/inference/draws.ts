@@ -2,7 +2,6 @@ import { rateInterval } from "../../../measures/limits";
 import { seededRandom } from "../../../numerics/random";
 import type { Bounds } from "../bounds";
 import { settingOf, structureOf, type Spread } from "../network/types";
-import { classify } from "./classifier";
 import { OUTCOME_COUNT } from "./cutoff";
 import { merged, type Problem } from "./pass";
 
@@ -51,7 +50,7 @@ export async function sampledRates(
       }
       cells[variable] = pickers[variable][states[variable]](rest);
     }
-    return classify(classifier, cells);
+    return classifier.classify(cells);
   };
 
   const rates: Bounds[] = [];

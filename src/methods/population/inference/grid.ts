@@ -51,7 +51,7 @@ export function gridSpacing(
     if (terms.every((own) => own.every((term) => Number.isInteger(term / spacing)))) return spacing;
     const points = Math.max(...sizes.map(({ width }) => width));
     if (points >= FEWEST_POINTS || spacing <= coarsest * 2 ** -24) chosen = spacing;
-    if (points >= MOST_POINTS * effort.times) break;
+    if (points >= Math.max(FEWEST_POINTS, MOST_POINTS * effort.times)) break;
   }
   return chosen;
 }

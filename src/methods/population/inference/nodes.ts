@@ -47,9 +47,40 @@ export class NodePool {
   }
 }
 
-/** The leaf reached with these cells, by variable. */
-export function leafValue(root: Node, cells: Int32Array): number {
-  let node = root;
-  while (node.test) node = node.test.goesLeft[cells[node.test.variable]] ? node.left! : node.right!;
-  return node.low;
+/** The sum of the leaves that one cell of each variable reaches. Flat arrays keep many draws fast. */
+export function leafSummer(roots: readonly Node[]): (cells: Int32Array) => number {
+  const sides: number[] = [];
+  const starts = new Map<Test, number>();
+  const leaves: number[] = [];
+  // Four entries for each split: variable, start in `sides`, right, left. A leaf is ~position.
+  const splits: number[] = [];
+  const places = new Map<Node, number>();
+  const place = (node: Node): number => {
+    const { test } = node;
+    if (places.has(node)) return places.get(node)!;
+    if (!test) return ~(leaves.push(node.low) - 1);
+    if (!starts.has(test)) {
+      starts.set(test, sides.length);
+      for (const side of test.goesLeft) sides.push(side);
+    }
+    const at = splits.push(test.variable, starts.get(test)!, 0, 0) - 4;
+    places.set(node, at);
+    [splits[at + 2], splits[at + 3]] = [place(node.right!), place(node.left!)];
+    return at;
+  };
+  const tops = Int32Array.from(roots, place);
+  const [flat, goesLeft, values] = [
+    Int32Array.from(splits),
+    Uint8Array.from(sides),
+    Float64Array.from(leaves),
+  ];
+  return (cells) => {
+    let sum = 0;
+    for (let tree = 0; tree < tops.length; tree++) {
+      let at = tops[tree];
+      while (at >= 0) at = flat[at + 2 + goesLeft[flat[at + 1] + cells[flat[at]]]];
+      sum += values[~at];
+    }
+    return sum;
+  };
 }

@@ -9,6 +9,13 @@ const MOST_WORK = 30_000;
 /** Gains below this are rounding error. */
 const LEAST_GAIN = 1e-6;
 
+export interface Learning {
+  /** Protected variables that are parents of every other, whatever the score says. */
+  readonly fixed: readonly number[];
+  /** Not counting the fixed ones. */
+  readonly maxParents: number;
+}
+
 /** New parents for one variable, or for two when an edge is reversed. */
 type Move = readonly (readonly [variable: number, parents: readonly number[]])[];
 
@@ -18,18 +25,23 @@ type Move = readonly (readonly [variable: number, parents: readonly number[]])[]
  */
 export async function learnParents(
   sample: Sample,
-  maxParents: number,
+  { maxParents, fixed }: Learning,
   pace: Pace,
 ): Promise<(readonly number[])[]> {
   const { columns, protectedCount } = sample;
   const sizes = columns.map(({ states }) => states.length);
+  const complete = (graph: readonly (readonly number[])[]): number[][] =>
+    graph.map((own, variable) => (variable < protectedCount ? [] : [...fixed, ...own]));
   const scores = new Map<string, number>();
   const score = (variable: number, own: readonly number[]): number => {
     const key = `${variable}|${own.join()}`;
     let value = scores.get(key);
     if (value === undefined) {
-      const affordable = own.length === 0 || settingCount([...own, variable], sizes) <= MOST_WORK;
-      value = affordable ? k2Score(countStates(sample, variable, own), sizes[variable]) : -Infinity;
+      const affordable =
+        own.length === 0 || settingCount([...fixed, ...own, variable], sizes) <= MOST_WORK;
+      value = affordable
+        ? k2Score(countStates(sample, variable, [...fixed, ...own]), sizes[variable])
+        : -Infinity;
       scores.set(key, value);
     }
     return value;
@@ -43,6 +55,7 @@ export async function learnParents(
     for (let child = protectedCount; child < sizes.length; child++) {
       await pace();
       for (const move of movesInto(child, parents, protectedCount, maxParents)) {
+        if (move[0][1].some((parent) => fixed.includes(parent))) continue;
         let gain = 0;
         for (const [variable, own] of move) {
           gain += score(variable, own) - score(variable, parents[variable]);
@@ -55,11 +68,12 @@ export async function learnParents(
       await pace();
       const graph = after(move);
       if (findCycle(graph)) continue;
-      if (scheduleOf({ sizes, parents: graph, protectedCount }).work > MOST_WORK) continue;
+      if (scheduleOf({ sizes, parents: complete(graph), protectedCount }).work > MOST_WORK)
+        continue;
       chosen = graph;
       break;
     }
-    if (!chosen) return parents;
+    if (!chosen) return complete(parents);
     parents = chosen;
   }
 }

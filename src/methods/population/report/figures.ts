@@ -3,7 +3,7 @@ import type { Measure } from "../../../contract/report";
 import type { Cell, GraphView, IntervalsView, TableView, View } from "../../../contract/views";
 import { groupingName, groupName } from "../../../contract/words";
 import { groupRates, type Partition } from "../groups";
-import { named, networkName, type Reading } from "./reading";
+import { limitsShow, named, networkName, type Reading } from "./reading";
 
 type Shown = Pick<Measure, "value" | "lower" | "upper" | "reason">;
 
@@ -60,7 +60,7 @@ function cellOf(shown: Shown | undefined, format: NumberFormat): Cell | undefine
   if (!shown) return undefined;
   const { value, lower, upper, reason } = shown;
   if (value === null) return { value, format, note: reason };
-  return { value, format, ...(lower !== upper && { lower, upper }) };
+  return { value, format, ...(limitsShow(shown, format) && { lower, upper }) };
 }
 
 function tableOf(

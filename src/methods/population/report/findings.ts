@@ -4,7 +4,7 @@ import type { FindingView } from "../../../contract/views";
 import { groupingName, groupName, listOf } from "../../../contract/words";
 import { complement, ratio } from "../bounds";
 import { compared, favourableRates, groupRates, mayBeHighest, type Partition } from "../groups";
-import { named, networkName, type Reading } from "./reading";
+import { limitsShow, named, networkName, type Reading } from "./reading";
 
 /** The four-fifths rule, used here only to choose a finding's tone. */
 const GUIDE = 0.8;
@@ -32,7 +32,7 @@ function withLimits(
 ): string {
   return (
     formatNumber(value, format) +
-    (lower === upper ? "" : ` (${formatInterval(lower, upper, format)})`)
+    (limitsShow({ lower, upper }, format) ? ` (${formatInterval(lower, upper, format)})` : "")
   );
 }
 
@@ -88,7 +88,9 @@ function conditions(reading: Reading): FindingView {
       ? " The limits also hold wherever values lie within their bins."
       : "";
   const source =
-    study.origin === "tables" ? "It was declared, not measured" : "It was estimated from a sample";
+    study.origin === "tables"
+      ? "The network was declared, not measured"
+      : "The network was estimated from a sample";
   return finding(
     "Every result holds only if the network describes the population.",
     `${arithmetic}${bins} ${source}, and nothing here bounds its error.`,
@@ -102,13 +104,17 @@ interface Fit {
   readonly missed: boolean;
 }
 
-function fits({ questions, measures }: Reading): Fit[] {
+function fits({ questions, measures, solver }: Reading): Fit[] {
+  // Limits for anywhere in the bins would hide a poor fit, and the data say where in them values lie.
+  const byValue =
+    questions.study.anywhere && questions.study.origin !== "tables" && solver.way !== "sampling";
   return questions.partitions.slice(1).flatMap((partition) => {
     const rates = named(measures, "selection_rate", partition);
     return partition.groups.flatMap(({ key, observed, excluded }, i) => {
       const { value, lower, upper } = rates[i];
       if (excluded || !observed || observed.value === null || value === null) return [];
-      const missed = upper! < observed.lower! || lower! > observed.upper!;
+      const [low, high] = byValue ? [value, value] : [lower!, upper!];
+      const missed = high < observed.lower! || low > observed.upper!;
       return [{ name: groupName(key), computed: value, observed: observed.value, missed }];
     });
   });
@@ -137,7 +143,7 @@ function fit(reading: Reading): FindingView[] {
           detail,
           "unsure",
         )
-      : finding("The network's rates are all within chance of those observed.", detail),
+      : finding("No observed rate contradicts the network.", detail),
   ];
 }
 
@@ -185,7 +191,7 @@ function influence({ influences, measures }: Reading, partition: Partition): Fin
     finding(
       `By ${groupingName(partition.by)}, making ${strongest.name} uniform would narrow the gap the most.`,
       `It would take ${formatNumber(strongest.value, "points")} off the gap of ${formatNumber(gap.value, "points")}. ` +
-        "Influences do not add up, and depend on each feature's range: a gap also closes when nearly everyone is selected.",
+        "Influences do not add up, and depend on each feature's range: a gap also closes when nearly everyone, or nobody, is selected.",
     ),
   ];
 }

@@ -1,3 +1,4 @@
+import { formatNumber, type NumberFormat } from "../../../contract/format";
 import type { Measure, Slice } from "../../../contract/report";
 import type { Answers, Questions } from "../analysis";
 import type { Partition } from "../groups";
@@ -15,6 +16,14 @@ export interface Reading {
 /** The measures of one name in a grouping: one for each group, in order, or just one. */
 export function named(measures: readonly Measure[], name: string, { by }: Partition): Measure[] {
   return measures.filter((measure) => measure.name === name && measure.by === by);
+}
+
+/** Whether limits print differently, and so are worth printing. */
+export function limitsShow(
+  { lower, upper }: Pick<Measure, "lower" | "upper">,
+  format: NumberFormat,
+): boolean {
+  return formatNumber(lower, format) !== formatNumber(upper, format);
 }
 
 export function networkName({ questions }: Reading): string {

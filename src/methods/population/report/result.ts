@@ -1,6 +1,6 @@
 import { formatNumber } from "../../../contract/format";
 import type { TaskPlan } from "../../../contract/plan";
-import { groupingName, groupName, listOf, quoted } from "../../../contract/words";
+import { groupingName, groupName, listOf, plural, quoted } from "../../../contract/words";
 import type { Cutoff } from "../../../measures/outcomes";
 import type { MethodResult } from "../../types";
 import type { Answers, Questions } from "../analysis";
@@ -17,6 +17,9 @@ export interface Run {
   readonly cutoff: Cutoff;
 }
 
+/** A rate fitted to fewer rows than this could be off by ten points through chance alone. */
+const FEW_ROWS = 100;
+
 export function resultOf({ questions, solver, task, cutoff }: Run, answers: Answers): MethodResult {
   const sampled = solver.way === "sampling";
   const measures = questions.partitions.flatMap((each) =>
@@ -32,7 +35,9 @@ export function resultOf({ questions, solver, task, cutoff }: Run, answers: Answ
     settings: [
       ...questions.study.settings,
       { name: "Rates from", value: solver.description },
-      { name: "Positive when", value: `score ${cutoff.op} ${cutoff.value}` },
+      ...(task.data
+        ? []
+        : [{ name: "Positive decision", value: `score ${cutoff.op} ${cutoff.value}` }]),
     ],
     advise: ({ measure }, by) => {
       if (answers.stopped && !/selection|parity|impact/.test(measure))
@@ -82,6 +87,18 @@ function warningsOf(reading: Reading, { minGroup }: TaskPlan): string[] {
         `By ${groupingName(by)}, nobody is in ${listOf(empty, "or", 5)}. Empty groups have no rate and are not compared.`,
       );
     }
+  }
+  const thin = partitions
+    .slice(1)
+    .flatMap(({ groups }) =>
+      groups.filter(({ excluded, count = Infinity }) => !excluded && count < FEW_ROWS),
+    )
+    .map(({ key, count }) => `${groupName(key)} (${plural(count!, "row")})`);
+  if (study.origin !== "tables" && thin.length > 0) {
+    warnings.push(
+      `The network rests on few rows for ${listOf(thin, "and", 4)}, and its limits leave out that chance. ` +
+        "Read the observed intervals, or set min_group.",
+    );
   }
   if (study.origin === "tables" && minGroup && "count" in minGroup) {
     warnings.push(
