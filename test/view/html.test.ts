@@ -11,6 +11,7 @@ import {
   reportNaming,
   reportOf,
 } from "../fixtures/view/reports";
+import "./stylesheet";
 
 async function pageOf(report: Report) {
   const html = await renderReport(report, "html");

@@ -14,6 +14,7 @@ import {
   reportOf,
   SETUP,
 } from "../fixtures/view/reports";
+import "./stylesheet";
 import { applyTheme, THEMES } from "../fixtures/view/themes";
 import { chromiumPath, startBrowser } from "./browser";
 
@@ -126,7 +127,7 @@ describe.skipIf(skip)("the panel in a browser", () => {
     expect(await field(page, "Threshold").inputValue()).toBe("");
     await field(page, "Threshold").pressSequentially("<= 620 ");
     await field(page, "Favourable value").selectOption("default");
-    await field(page, "Requirements").and(page.locator("textarea")).fill("impact_ratio >= 0.8\n\n");
+    await field(page, "Requirements").fill("impact_ratio >= 0.8\n\n");
     await post(state({ kind: "report", report }, SETUP));
     await field(page, "sex").uncheck();
     await button(page, "Run audit").click();

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { parseHTML } from "linkedom";
 import { renderToString } from "preact-render-to-string";
-import stylesheet from "../../../media/report.css?inline";
+import stylesheet from "../../../media/report.css?raw";
 import type { Report } from "../../contract/report";
 import { escapeMarkup } from "../escape";
 import type { RenderOptions } from "../options";

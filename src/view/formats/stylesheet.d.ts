@@ -1,5 +1,5 @@
-/** The bundler and the test runner both load this as the file's text. */
-declare module "*.css?inline" {
+/** The bundler loads this as the file's text. */
+declare module "*.css?raw" {
   const text: string;
   export default text;
 }

@@ -13,7 +13,7 @@ interface Props {
 
 export function Requirements({ report, task }: Props): JSX.Element {
   return (
-    <ul class="requirements" aria-label="Requirements">
+    <ul class="requirements">
       {task.requirements.map((requirement) => (
         <Requirement report={report} task={task} requirement={requirement} />
       ))}
