@@ -11,6 +11,8 @@ export interface Reading {
   /** The absolute path of `source.file`. */
   readonly file: string;
   readonly monitor: Monitor;
+  /** If given, a reader may leave out every other column. */
+  readonly wanted?: readonly string[];
 }
 
 export interface Field {

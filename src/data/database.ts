@@ -1,5 +1,5 @@
-import { constants, realpathSync, rmSync } from "node:fs";
-import { copyFile, mkdtemp, realpath } from "node:fs/promises";
+import { constants, realpathSync } from "node:fs";
+import { copyFile, realpath } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import {
@@ -10,6 +10,7 @@ import {
   type DuckDBValue,
 } from "@duckdb/node-api";
 import { InputError, messageOf } from "../contract/errors";
+import { makeScratchFolder, removeScratchFolder } from "./scratch-folder";
 import { sqlText } from "./sql";
 import type { Database, SqlValue } from "./types";
 
@@ -28,7 +29,7 @@ export async function openDatabase(
     autoload_known_extensions: "false",
     allow_community_extensions: "false",
   });
-  const folder = await realpath(await mkdtemp(join(tmpdir(), "evenhand-")));
+  const folder = await makeScratchFolder();
   const allowed = files.flatMap(readableInPlace);
   const database = new LockedDatabase(instance, folder, allowed, signal);
   try {
@@ -58,14 +59,6 @@ function readableInPlace(file: string): string[] {
 /** DuckDB's vector size. */
 const CHUNK_ROWS = 2048;
 
-const openFolders = new Set<string>();
-process.once("exit", () => openFolders.forEach(removeFolder));
-
-function removeFolder(folder: string): void {
-  rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  openFolders.delete(folder);
-}
-
 class LockedDatabase implements Database {
   private readonly idle: DuckDBConnection[] = [];
   private readonly busy = new Set<DuckDBConnection>();
@@ -79,7 +72,6 @@ class LockedDatabase implements Database {
     private readonly allowed: readonly string[],
     private readonly signal?: AbortSignal,
   ) {
-    openFolders.add(folder);
     signal?.addEventListener("abort", this.interrupt);
   }
 
@@ -180,7 +172,7 @@ class LockedDatabase implements Database {
       for (const connection of [...this.idle, ...this.busy]) connection.closeSync();
       this.busy.clear();
       this.instance.closeSync();
-      removeFolder(this.folder);
+      removeScratchFolder(this.folder);
     })());
   }
 

@@ -11,13 +11,17 @@ import { SqlTable, type TableParts } from "./sql-table";
 import { openSqlTable } from "./table";
 import { type Database, type Dataset, type GroupColumn, ROW } from "./types";
 
-/** Opens the data block called `name`, and those of `blocks` that it joins. */
+/**
+ * Opens the data block called `name`, and those of `blocks` that it joins. `only` promises that no
+ * column will be asked for but these and those the block names, which loads a wide CSV faster.
+ */
 export function openDataset(
   database: Database,
   name: string,
   blocks: readonly DataPlan[],
   directory: string,
   monitor: Monitor = UNMONITORED,
+  only?: readonly string[],
 ): Promise<Dataset> {
   const notes = new Set<string>();
 
@@ -37,7 +41,9 @@ export function openDataset(
     }
     const other = plan.join && (await open(plan.join.data, [...joining, name]));
     const file = resolve(directory, plan.file);
-    const whole = await openSqlTable({ database, source: plan, file, monitor }, notes);
+    const wanted =
+      only && !other && joining.length === 0 ? [...only, ...namedColumns(plan)] : undefined;
+    const whole = await openSqlTable({ database, source: plan, file, monitor, wanted }, notes);
     const join = other && plan.join && (await joinTables(whole, other, plan.join));
     const table = await applyFilters(join?.table ?? whole, plan);
     await join?.report(table);
@@ -47,6 +53,16 @@ export function openDataset(
   }
 
   return open(name, []);
+}
+
+function namedColumns(plan: DataPlan): string[] {
+  const rules = [...(plan.groups ?? []), ...(plan.where ?? []), ...(plan.exclude ?? [])];
+  const roles = [plan.label, plan.score, plan.prediction, plan.weight, plan.key];
+  return [
+    ...plan.protected,
+    ...roles.flatMap((name) => name ?? []),
+    ...rules.map((rule) => rule.column),
+  ];
 }
 
 class SqlDataset extends SqlTable implements Dataset {

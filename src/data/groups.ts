@@ -11,8 +11,11 @@ import type { GroupColumn } from "./types";
 const MOST_GROUPS = 20_000;
 /** More distinct numbers than this are a measurement, unless they look like codes. */
 const MOST_NUMBERS = 50;
-const UNKNOWN =
-  /^(unknown|unk|undisclosed|unspecified|declined|refused|prefer not to (say|answer)|not (known|stated|provided|available|specified|reported))$/i;
+const UNKNOWN = new RegExp(
+  "^(unknown|unk|undisclosed|unspecified|declined|refused|prefer not to (say|answer)|" +
+    "not (known|stated|provided|available|specified|reported))$",
+  "i",
+);
 
 export async function buildGroupColumn(
   table: SqlTable,

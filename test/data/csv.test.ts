@@ -46,6 +46,7 @@ describe("files as people save them", () => {
     ["g,p\nA,1\nTotal,1\nB,0\nTotal,1\n", "Total"],
     ["g,p\nGood,1\nPoor,0\nAverage,1\n", "Average"],
     ["g,p\nA,1\nNative American,\n", "Native American"],
+    ["g,p,s\nA,1,2\nConfidential,0,\n", "Confidential"],
     ["g,p\nA,1\n#12,0\n", "#12"],
     ["g,p\nA,1\nB,1\n,2\n", null],
   ])("keeps every row of %j", async (text, last) => {
@@ -137,7 +138,7 @@ it("reads back a random table in a random dialect, and knows each row's line", a
     expect(await opened.locate(`__row = ${rows.length - 1}`)).toBe(`line ${lastLine}`);
   });
   await fc.assert(property, {
-    numRuns: Number(process.env.EVENHAND_RUNS ?? 40),
+    numRuns: 40,
     endOnFailure: true,
   });
 });

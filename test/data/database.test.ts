@@ -1,8 +1,10 @@
-import { existsSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { openDatabase } from "../../src/data/database";
 import { tableFacts } from "../../src/data/facts";
+import { removeAbandonedFolders } from "../../src/data/scratch-folder";
 import { sqlText } from "../../src/data/sql";
 import { openTable } from "../../src/data/table";
 import { folderWith } from "../support/folder";
@@ -35,6 +37,17 @@ it("stops on abort, and leaves no folder", async () => {
   expect(existsSync(folder)).toBe(true);
   await database.close();
   expect(existsSync(folder)).toBe(false);
+});
+
+it("removes the folder of a process that was killed, and no other", async () => {
+  const database = await openDatabase();
+  onTestFinished(() => database.close());
+  const live = dirname(database.scratchFile("csv"));
+  const { pid } = spawnSync(process.execPath, ["--version"]);
+  const abandoned = live.replace(`-${process.pid}-`, `-${pid}-`);
+  mkdirSync(abandoned);
+  await removeAbandonedFolders();
+  expect([existsSync(live), existsSync(abandoned)]).toEqual([true, false]);
 });
 
 it("gives the facts of a table", async () => {

@@ -154,3 +154,10 @@ it("keeps arrays beside their rows through filters and subsets", async () => {
   ]);
   expect(await (await data.subset([])).texts("id")).toEqual([]);
 });
+
+it("loads only the columns that will be used, and still finds a total", async () => {
+  const open = (text: string, score: string) => dataset(text, { score }, "", {}, ["state"]);
+  expect((await open(PEOPLE, "W")).columns).toEqual(["state", "w"]);
+  expect((await open(PEOPLE, "typo")).columns).toHaveLength(4);
+  expect((await open(`${PEOPLE},Total,,5\n`, "w")).rowCount).toBe(5);
+});

@@ -27,12 +27,20 @@ export function dataset(
   plan: Partial<DataPlan> = {},
   people = "",
   peoplePlan: Partial<DataPlan> = {},
+  only?: string[],
 ) {
   const blocks = [
     { name: "t", file: "t.csv", protected: [], ...plan },
     { name: "people", file: "people.csv", protected: [], ...peoplePlan },
   ];
-  return openDataset(database, "t", blocks, folderWith({ "t.csv": text, "people.csv": people }));
+  return openDataset(
+    database,
+    "t",
+    blocks,
+    folderWith({ "t.csv": text, "people.csv": people }),
+    undefined,
+    only,
+  );
 }
 
 export async function contents(opened: Table) {

@@ -1,5 +1,6 @@
 /** The fast path: DuckDB reads the file, and we then check that there was nothing to skip. */
 import { InputError, messageOf } from "../../contract/errors";
+import { matchingColumns } from "../../contract/names";
 import { type Cells, type Reading, unpaddedSql } from "../cells";
 import { hasOnlyData, mayNotBeData } from "../grid/body";
 import { type GridRow, isBlank } from "../grid/header";
@@ -28,10 +29,13 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
 
   const path = await database.admit(reading.file);
   const stored = header.cells.map(() => database.uniqueName("column"));
+  const wanted = wantedPositions(header, reading.wanted);
+  // The first column is always read, because it shows comments and totals.
+  const kept = stored.filter((_, i) => i === 0 || !wanted || wanted.has(i));
   const options = `header = true, delim = ${sqlText(separator)}, strict_mode = true,
     compression = '${file.gzip ? "gzip" : "none"}'`;
   const [loaded, scan] = await Promise.all([
-    loadDelimited(database, path, stored, options, isLarge(path, file.gzip)).catch(
+    loadDelimited(database, path, stored, options, isLarge(path, file.gzip), kept).catch(
       (error: unknown) => {
         if (/^(Invalid Input|Conversion|IO|Not implemented) Error/.test(messageOf(error)))
           return undefined;
@@ -46,8 +50,8 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
   const linePerRow = scan.lines === rowCount + 1;
   if (!linePerRow && (!scan.quotes || scan.blankLines)) return undefined;
 
-  const texts = stored.map(unpaddedSql);
-  const label = `coalesce(${texts.join(", ")})`;
+  const texts = kept.map(unpaddedSql);
+  const label = wanted ? texts[0] : `coalesce(${texts.join(", ")})`;
   const [suspect] = await database.query(`
     SELECT 1 FROM (SELECT ${label} AS label FROM ${relation})
     WHERE label IS NULL OR starts_with(label, '#') OR starts_with(label, '//')
@@ -55,26 +59,34 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
       OR lower(label) = lower(${sqlText(header.cells.find(Boolean) ?? "")})
     LIMIT 1`);
   const [last] = await database.query<Record<string, string | null>>(`
-    SELECT ${texts.map((text, i) => `${text} AS ${stored[i]}`).join(", ")}
+    SELECT ${texts.map((text, i) => `${text} AS ${kept[i]}`).join(", ")}
     FROM ${relation} WHERE ${ROW} = ${rowCount - 1}`);
-  if (
-    suspect ||
-    !last ||
-    mayNotBeData(
-      stored.map((name) => last[name] ?? ""),
-      width,
-    )
-  )
-    return undefined;
+  const lastCells = stored.map((name) => last?.[name] ?? "");
+  if (suspect || !last || mayNotBeData(lastCells, width)) {
+    // The columns that were left out may show that the row is ordinary.
+    return wanted && readClean({ ...reading, wanted: undefined }, layout);
+  }
 
   return {
     relation,
     rowCount,
-    fields: header.cells.map((name, i) => ({ name, stored: stored[i], text: texts[i] })),
+    fields: header.cells
+      .map((name, i) => ({ name, stored: stored[i], text: unpaddedSql(stored[i]) }))
+      .filter((_, i) => !wanted || wanted.has(i)),
     notes: [],
     pointIsUsual: separator === ",",
     place: async (row) => `line ${linePerRow ? row + 2 : await lineOf(reading, layout, row)}`,
   };
+}
+
+/** Undefined unless each name means one column, so that an error can list them all. */
+function wantedPositions(header: GridRow, names?: readonly string[]): Set<number> | undefined {
+  const positions = names?.map((name) => {
+    const [match, ...others] = matchingColumns(name, header.cells);
+    const position = header.cells.indexOf(match);
+    return others.length === 0 && position === header.cells.lastIndexOf(match) ? position : -1;
+  });
+  return positions?.length && !positions.includes(-1) ? new Set(positions) : undefined;
 }
 
 /** Counts lines up to the last that holds anything, and looks for what DuckDB reads differently. */

@@ -6,8 +6,13 @@ import { extent, filledCount, type GridRow, isBlank } from "./header";
 import { looksLikeTotal, Sums } from "./totals";
 
 const COMMENT = /^(#(?!\d|N\/A|[A-Z/0]+[!?])|\/\/)/;
-const FOOTER =
-  /^((sources?|notes?|quelle|stand|filters?)\s*:|(generated|exported|printed|created|downloaded|prepared|end of|page \d|copyright|confidential)\b|[©*]|```|-{3,}|\(?\d+ (rows?|records?)\b)/i;
+const FOOTER_OPENINGS = [
+  /(sources?|notes?|quelle|stand|filters?)\s*:/,
+  /(generated|exported|printed|created|downloaded|prepared|end of|page \d+|copyright|confidential)\b/,
+  /[©*]|```|-{3,}/,
+  /\(?\d+ (rows?|records?)\b/,
+];
+const FOOTER = new RegExp(`^(${FOOTER_OPENINGS.map(({ source }) => source).join("|")})`, "i");
 
 /** Labels remembered from the first column, to know a row that is cut short from a footer. */
 const MOST_LABELS = 10_000;
@@ -185,6 +190,7 @@ export class GridBody {
   private isFooter(row: GridRow, belowTable: boolean): boolean {
     const [first] = row.cells;
     if (first === "" || this.labels.has(first) || readNumber(first)) return false;
+    if (row.cells.length === this.width && row.cells.some(readNumber)) return false;
     if (FOOTER.test(first)) return true;
     const words = first.split(/\s+/).length;
     if (filledCount(row.cells) > 1) return belowTable && words >= 3 && !row.cells.some(readNumber);
