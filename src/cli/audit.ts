@@ -11,13 +11,20 @@ type Plain =
 
 export interface AuditFlags extends InputFlags, ReportFlags, Pick<AuditRequest, Plain> {
   protected: string[];
+  control?: string[];
+  baseline?: string;
+  explain?: boolean;
   minGroup?: string;
   require?: string[];
 }
 
 export async function audit(file: string, flags: AuditFlags, terminal: Terminal): Promise<number> {
   const plan = auditPlan(await requestOf(file, flags));
-  const destination = new Destination(flags, flags.model ? [file, flags.model] : [file], terminal);
+  const destination = new Destination(
+    flags,
+    [file, flags.model ?? [], flags.baseline ?? []].flat(),
+    terminal,
+  );
   await destination.check();
   const { directory } = terminal;
   const report = await withProgress(terminal, (monitor) => runPlan(plan, { directory, monitor }));
@@ -44,6 +51,9 @@ async function requestOf(file: string, flags: AuditFlags): Promise<AuditRequest>
     file,
     protected: columnList(flags.protected, "--protected"),
     ...{ label, favourable, model, score, prediction, weight, confidence, evidence },
+    control: flags.control && columnList(flags.control, "--control"),
+    baseline: flags.baseline,
+    explain: flags.explain,
     ...(await readInputFlags(flags)),
   };
   if (flags.minGroup === undefined && flags.require === undefined) return request;

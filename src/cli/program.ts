@@ -37,6 +37,9 @@ export async function runCommand(argv: readonly string[], terminal: Terminal): P
     .option("--score <column>", "scores, instead of a model")
     .option("--prediction <column>", "decisions or predicted amounts, instead of a model")
     .option("--weight <column>", "row weights")
+    .option("--control <a,b>", "compare groups within each value of these columns too", repeated)
+    .option("--baseline <file>", "a model or a saved report to measure change(...) from")
+    .option("--no-explain", "leave out a model's drivers and swaps")
     .option("--min-group <n>", "list smaller groups without comparing them: 100, or 2%")
     .option("--confidence <level>", "of every interval (default: 0.95)", confidence)
     .addOption(
@@ -83,6 +86,14 @@ export async function runCommand(argv: readonly string[], terminal: Terminal): P
       await (await import("./score")).score(model, data, flags, terminal);
     });
   withInputFlags(score);
+
+  program
+    .command("verify")
+    .description("rerun a saved report; exits 1 if an input or a measure has changed")
+    .argument("<report>")
+    .action(async (report) => {
+      status = await (await import("./verify")).verify(report, terminal);
+    });
 
   program
     .command("methods")

@@ -49,3 +49,8 @@ function usualDigits(value: number, format: NumberFormat): number {
   if (format === "number") return Math.abs(value) >= 1000 ? 0 : Math.abs(value) >= 10 ? 1 : 3;
   return 1;
 }
+
+/** A share that the user wrote, with all its digits: 0.025 is "2.5%". */
+export function formatShare(share: number): string {
+  return `${Number((share * 100).toPrecision(12))}%`;
+}

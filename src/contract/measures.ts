@@ -192,13 +192,18 @@ export const GROUP_MEASURES: readonly MeasureDeclaration[] = [
   },
 ];
 
-/** The declaration of `name` among `declared`, or of `difference(m)` or `ratio(m)` over one of them. */
+/** The declaration of `name` among `declared`, or of `difference`, `ratio` or `change` of one of them. */
 export function findMeasure(
   name: string,
   declared: readonly MeasureDeclaration[] = GROUP_MEASURES,
 ): MeasureDeclaration | undefined {
   const direct = declared.find((measure) => measure.name === name);
   if (direct) return direct;
+  const changed = /^change\((?!change\()(.+)\)$/.exec(name)?.[1];
+  if (changed !== undefined) {
+    const base = findMeasure(changed, declared);
+    return base && changeOf(base);
+  }
   const [, operator, operand] = /^(difference|ratio)\((\w+)\)$/.exec(name) ?? [];
   const base = declared.find((measure) => measure.name === operand && measure.scope === "group");
   if (!base) return undefined;
@@ -218,4 +223,16 @@ export function findMeasure(
         range: [0, base.range[1] - base.range[0]],
         format: base.format === "percent" ? "points" : base.format,
       };
+}
+
+function changeOf(base: MeasureDeclaration): MeasureDeclaration {
+  const span = base.range[1] - base.range[0];
+  return {
+    ...base,
+    name: `change(${base.name})`,
+    title: `Change in ${base.title.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase())}`,
+    definition: `This model's ${base.name} minus the baseline's. ${base.definition}`,
+    range: [-span, span],
+    format: base.format === "percent" ? "points" : base.format === "ratio" ? "number" : base.format,
+  };
 }

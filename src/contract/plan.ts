@@ -41,6 +41,8 @@ export const GroupRule = z.object({
   cuts: z.array(z.number()).optional(),
   merge: z.array(z.object({ name: z.string(), values: z.array(z.string()) })).optional(),
   reference: z.union([z.enum(["highest", "largest"]), z.object({ group: z.string() })]).optional(),
+  /** The attribute is not recorded: each group has a column of the probability of belonging to it. */
+  probabilities: z.array(z.object({ group: z.string(), column: z.string() })).optional(),
 });
 export type GroupRule = z.infer<typeof GroupRule>;
 
@@ -66,6 +68,8 @@ export const DataPlan = TableSource.extend({
   protected: z.array(z.string()),
   score: z.string().optional(),
   threshold: Threshold.optional(),
+  /** Every point of `threshold: sweep(...)`. `threshold` is then the first. */
+  thresholds: z.array(Threshold).optional(),
   prediction: z.string().optional(),
   weight: z.string().optional(),
   key: z.string().optional(),
@@ -84,6 +88,8 @@ export const ModelPlan = z.object({
   name: z.string(),
   file: z.string(),
   threshold: Threshold.optional(),
+  /** Every point of `threshold: sweep(...)`. `threshold` is then the first. */
+  thresholds: z.array(Threshold).optional(),
   /** Columns in input order, for a model without names. */
   inputs: z.array(z.string()).optional(),
 });
@@ -132,7 +138,23 @@ export const TaskPlan = z.object({
   seed: z.int().default(0),
   /** The method's own keys, checked against its declaration. Sections are objects. */
   options: z.record(z.string(), z.unknown()).default({}),
+  /** The options written as `sweep(...)`. `options` holds the first value of each. */
+  sweeps: z.array(z.object({ option: z.string(), values: z.array(z.unknown()) })).optional(),
   requirements: z.array(Requirement).default([]),
+  /** Columns within each of whose values the groups are compared too. */
+  control: z.array(z.string()).optional(),
+  /** What `change(m)` is measured from: a model, or a task (by default the first) of a saved report. */
+  baseline: z
+    .union([
+      z.object({ model: z.string() }),
+      z.object({ report: z.string(), task: z.string().optional() }),
+    ])
+    .optional(),
+  /**
+   * Adds to the first screen of the task before it. If it cannot run, that task gets a warning, and
+   * no verdict changes.
+   */
+  companion: z.boolean().optional(),
   /** For `certify`: the attributes to vary. Absent for those of the data. */
   protected: z.array(z.string()).optional(),
   domain: z.array(DomainRule).optional(),

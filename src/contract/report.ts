@@ -37,8 +37,18 @@ export const Measure = z.object({
 });
 export type Measure = z.infer<typeof Measure>;
 
+/** Where a slice is: `{ region: "North" }`, `{ threshold: 0.3 }` or `{ baseline: "old" }`. */
+const Place = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]));
+
 /** A requirement's verdict on one grouping, with the measure that decided it. */
-export const Check = z.object({ ...measured, verdict: Verdict, reason: z.string() });
+export const Check = z.object({
+  ...measured,
+  at: Place.optional().describe(
+    "The control value or sweep point. Absent for the task as a whole.",
+  ),
+  verdict: Verdict,
+  reason: z.string(),
+});
 export type Check = z.infer<typeof Check>;
 
 /** `by`, `group`, `value`, `lower` and `upper` repeat the check that decided the verdict. */
@@ -56,7 +66,7 @@ export type RequirementResult = z.infer<typeof RequirementResult>;
 
 /** Measures away from the task's final model and whole table: a control value, a sweep point. */
 export const Slice = z.object({
-  at: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()])),
+  at: Place,
   measures: z.array(Measure),
 });
 export type Slice = z.infer<typeof Slice>;

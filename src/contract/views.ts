@@ -1,10 +1,22 @@
 /** The few shapes in which any method shows its results. All text in them is plain text. */
 import * as z from "zod";
 import { NumberFormat } from "./format";
+import { RowFilter } from "./plan";
 
 /** `unsure` is for what the evidence leaves open, and looks unlike both `good` and `bad`. */
 export const Tone = z.enum(["good", "bad", "unsure", "neutral"]);
 export type Tone = z.infer<typeof Tone>;
+
+/** Which of a task's rows something speaks of, so that a click can show them. It holds no rows. */
+export const Focus = z.object({
+  /** Groups as the report names them, after bands and merges. Null is the unknown group. */
+  groups: z.array(z.object({ column: z.string(), value: z.string().nullable() })).optional(),
+  /** Conditions on raw cells. */
+  where: z.array(RowFilter).optional(),
+  /** Columns that must be empty. */
+  missing: z.array(z.string()).optional(),
+});
+export type Focus = z.infer<typeof Focus>;
 
 const estimate = {
   value: z.number().nullable(),
@@ -44,15 +56,34 @@ export const FindingView = z.object({
   text: z.string(),
   detail: z.string().optional(),
   tone: Tone,
+  focus: Focus.optional(),
 });
 
+const Columns = z.array(z.object({ title: z.string(), help: z.string().optional() }));
 /** The first cell of a row names it. A muted row is listed but not compared. */
+const Rows = z.array(
+  z.object({ cells: z.array(Cell), muted: z.boolean().optional(), focus: Focus.optional() }),
+);
+
 export const TableView = z.object({
   type: z.literal("table"),
   ...figure,
-  columns: z.array(z.object({ title: z.string(), help: z.string().optional() })),
-  rows: z.array(z.object({ cells: z.array(Cell), muted: z.boolean().optional() })),
+  columns: Columns,
+  rows: Rows,
 });
+
+/** A table for each stop of a slider, all worked out beforehand. Exports show the one at `start`. */
+export const SliderView = z.object({
+  type: z.literal("slider"),
+  ...figure,
+  label: z.string(),
+  start: z.int().min(0),
+  columns: Columns,
+  stops: z
+    .array(z.object({ label: z.string(), summary: z.string().optional(), rows: Rows }))
+    .min(1),
+});
+export type SliderView = z.infer<typeof SliderView>;
 
 /** A dot and its interval for each label; points that share a label differ by `series`. */
 export const IntervalsView = z.object({

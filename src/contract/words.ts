@@ -68,3 +68,10 @@ function editDistance(a: string, b: string): number {
   }
   return last[b.length];
 }
+
+/** A slice's place as people read it: "region North, threshold 0.3". */
+export function placeName(at: Readonly<Record<string, string | number | boolean | null>>): string {
+  return Object.entries(at)
+    .map(([name, value]) => `${name} ${value ?? "(unknown)"}`)
+    .join(", ");
+}

@@ -26,6 +26,8 @@ import { columnSource, modelSource, type Source } from "./sources";
 export interface OutcomeOptions {
   /** For scores that have no threshold of their own. Without one, they are refused. */
   readonly threshold?: Threshold;
+  /** Replaces the threshold that they have. */
+  readonly override?: Threshold;
 }
 
 /** A model, where there is one, overrides the data's own scores and predictions. */
@@ -57,7 +59,9 @@ export async function readOutcomes(
     warnings,
   );
 
-  const threshold = source.positive ? undefined : (source.threshold ?? options.threshold);
+  const threshold = source.positive
+    ? undefined
+    : (options.override ?? source.threshold ?? options.threshold);
   if (source.score && !source.positive && !threshold && !source.amounts) {
     throw new InputError(
       `${data.path}: ${source.description} run from ${range[0]} to ${range[1]} and need a threshold. ` +

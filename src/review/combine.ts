@@ -60,28 +60,36 @@ function rewritten({ data, models, tasks }: Plan, { name, path }: Rewrite): Plan
       model: task.model && name(task.model),
       data: task.data && name(task.data),
       test: task.test && name(task.test),
+      baseline:
+        task.baseline &&
+        ("model" in task.baseline
+          ? { model: name(task.baseline.model) }
+          : { ...task.baseline, report: path(task.baseline.report) }),
       output: task.output && path(task.output),
-      options: rewrittenOptions(task, { name, path }),
+      ...rewrittenOptions(task, { name, path }),
     })),
   };
 }
 
-function rewrittenOptions(
-  { kind, method, options }: TaskPlan,
-  rewrite: Rewrite,
-): TaskPlan["options"] {
-  const shape = CATALOG.find((each) => each.kind === kind && each.name === method)?.options.shape;
-  const entries = Object.entries(options).map(([key, value]) => {
-    const names: unknown = shape?.[key]?.meta()?.names;
-    if (typeof value !== "string") return [key, value];
-    return [
-      key,
-      names === "file"
-        ? rewrite.path(value)
-        : names === "data" || names === "model"
-          ? rewrite.name(value)
-          : value,
-    ];
-  });
-  return Object.fromEntries(entries) as TaskPlan["options"];
+function rewrittenOptions(task: TaskPlan, rewrite: Rewrite): Pick<TaskPlan, "options" | "sweeps"> {
+  const method = CATALOG.find(({ kind, name }) => kind === task.kind && name === task.method);
+  const valueOf = (option: string, value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map((each) => valueOf(option, each));
+    const names: unknown = method?.options.shape[option]?.meta()?.names;
+    if (typeof value !== "string") return value;
+    return names === "file"
+      ? rewrite.path(value)
+      : names === "data" || names === "model"
+        ? rewrite.name(value)
+        : value;
+  };
+  return {
+    options: Object.fromEntries(
+      Object.entries(task.options).map(([key, value]) => [key, valueOf(key, value)]),
+    ),
+    sweeps: task.sweeps?.map(({ option, values }) => ({
+      option,
+      values: values.map((each) => valueOf(option, each)),
+    })),
+  };
 }

@@ -1,91 +1,37 @@
 /** Judges a task's requirements against the measures that its method returned. */
 import { InputError } from "../contract/errors";
-import { findMeasure, type MeasureDeclaration } from "../contract/measures";
-import type { MethodDeclaration } from "../contract/method";
-import { matchingColumns } from "../contract/names";
-import { groupingsOf, type Grouping, type Requirement, type TaskPlan } from "../contract/plan";
+import type { MeasureDeclaration } from "../contract/measures";
+import type { Grouping, Requirement } from "../contract/plan";
 import { combineVerdicts, type Check, type RequirementResult } from "../contract/report";
-import { didYouMean, groupingName, listOf, quoted } from "../contract/words";
+import { capitalized, groupingName, listOf, placeName, quoted } from "../contract/words";
 import { sameGrouping } from "../measures/group-measures";
 import { judge, slack } from "../measures/verdict";
-import type { MethodResult } from "../methods/types";
+import type { Stratum } from "../methods/types";
+import { distinctGroupings } from "./groupings";
+import { declaredMeasure } from "./task-checks";
+import type { TaskRun } from "./task-report";
 
-/** A task's groupings, with each column spelt one way. */
-export class TaskGroupings {
-  readonly own: Grouping[];
-  /** With those that only a requirement names. */
-  readonly all: Grouping[];
-  private readonly spellings: string[] = [];
+const VERBS = { pass: "passes", fail: "fails", inconclusive: "is inconclusive" };
 
-  constructor(
-    task: TaskPlan,
-    protectedColumns: readonly string[],
-    private readonly columns: readonly string[] = [],
-  ) {
-    this.own = distinct(
-      groupingsOf(task.by, this.respelt(protectedColumns)).map((by) => this.respelt(by)),
-    );
-    this.all = distinct([
-      ...this.own,
-      ...task.requirements.flatMap((each) => this.named(each) ?? []),
-    ]).filter((by) => by.length > 0);
-  }
-
-  named({ by }: Requirement): Grouping[] | undefined {
-    return by?.map((grouping) => this.respelt(grouping));
-  }
-
-  private respelt(grouping: readonly string[]): Grouping {
-    const header = (name: string): string => matchingColumns(name, this.columns)[0] ?? name;
-    const spelt = grouping.map((name) => {
-      this.spellings.push(name);
-      return this.spellings.find((first) => header(first) === header(name))!;
-    });
-    return [...new Set(spelt)];
-  }
-}
-
-function distinct(groupings: readonly Grouping[]): Grouping[] {
-  return groupings.filter(
-    (by, at) => groupings.findIndex((other) => sameGrouping(by, other)) === at,
+/** A requirement must hold on each grouping that it covers, in the task and in each of its strata. */
+export function judgeRequirement(requirement: Requirement, run: TaskRun): RequirementResult {
+  const { result, task } = run;
+  const declared = declaredMeasure(requirement, run.method);
+  const whole: Stratum = { at: {}, measures: result.measures, advise: result.advise };
+  const covered = coveredBy(requirement, declared, run);
+  const checks = [...(run.swept ? [] : [whole]), ...(result.strata ?? [])].flatMap((stratum) =>
+    covered.map((by): Check => {
+      const { at, measures } = stratum;
+      const own = measures.filter(
+        (each) => each.name === requirement.measure && sameGrouping(each.by, by),
+      );
+      if (own.length === 0) throw new InputError(whyAbsent(requirement, declared, by));
+      const check = judge(requirement, own, { evidence: task.evidence, format: declared.format });
+      const advice = check.verdict === "inconclusive" && stratum.advise?.(requirement, by);
+      const reason = advice ? `${check.reason} ${advice}` : check.reason;
+      return { ...check, ...(stratum !== whole && { at }), reason };
+    }),
   );
-}
-
-export function declaredMeasure(
-  { measure }: Requirement,
-  method: MethodDeclaration,
-): MeasureDeclaration {
-  const declared = findMeasure(measure, method.measures);
-  if (declared) return declared;
-  const hint = didYouMean(
-    measure,
-    method.measures.map(({ name }) => name),
-  );
-  throw new InputError(`${method.kind} ${method.name} has no measure ${quoted(measure)}.${hint}`);
-}
-
-export function judgeRequirement(
-  requirement: Requirement,
-  result: MethodResult,
-  task: TaskPlan,
-  method: MethodDeclaration,
-  groupings: TaskGroupings,
-): RequirementResult {
-  const declared = declaredMeasure(requirement, method);
-  const measures = result.measures.filter(({ name }) => name === requirement.measure);
-  const covered = declared.scope === "whole" ? [] : (groupings.named(requirement) ?? groupings.own);
-  // A method may settle its own groupings, such as a population whose variables the spec declares.
-  const fallback = distinct(measures.map(({ by }) => by));
-  const grouped = fallback.filter((by) => by.length > 0);
-  const judged = covered.length > 0 ? covered : grouped.length > 0 ? grouped : [[]];
-
-  const checks = judged.map((by): Check => {
-    const own = measures.filter((measure) => sameGrouping(measure.by, by));
-    if (own.length === 0) throw new InputError(whyAbsent(requirement, declared, by));
-    const check = judge(requirement, own, { evidence: task.evidence, format: declared.format });
-    const advice = check.verdict === "inconclusive" && result.advise?.(requirement, by);
-    return advice ? { ...check, reason: `${check.reason} ${advice}` } : check;
-  });
 
   const verdict = combineVerdicts(checks.map((check) => check.verdict));
   const [deciding, ...alike] = checks
@@ -93,13 +39,39 @@ export function judgeRequirement(
     .sort(
       (a, b) => a.by.length - b.by.length || slack(a, requirement) - slack(b, requirement) || 0,
     );
-  const opening = deciding.by.length > 0 ? `By ${groupingName(deciding.by)}: ` : "";
-  const others = listOf(alike.map(({ by }) => groupingName(by)));
-  const also = { pass: "passes", fail: "fails", inconclusive: "is inconclusive" }[deciding.verdict];
-  const closing = alike.length > 0 ? ` It ${also} by ${others} too.` : "";
-  const reason =
-    opening + (opening ? deciding.reason.replace(/^The /, "the ") : deciding.reason) + closing;
+  const where = whereJudged(deciding);
+  const sentences = [
+    where ? `${capitalized(where)}: ${deciding.reason.replace(/^The /, "the ")}` : deciding.reason,
+    alike.length > 0 &&
+      `It ${VERBS[deciding.verdict]} ${listOf(
+        alike.map((check) => whereJudged(check) || "overall"),
+        "and",
+        4,
+      )} too.`,
+  ];
+  const reason = sentences.filter(Boolean).join(" ");
   return { ...stated(requirement), format: declared.format, ...deciding, reason, checks };
+}
+
+function coveredBy(
+  requirement: Requirement,
+  declared: MeasureDeclaration,
+  run: TaskRun,
+): Grouping[] {
+  const { groupings, result } = run;
+  const covered = declared.scope === "whole" ? [] : (groupings.named(requirement) ?? groupings.own);
+  if (covered.length > 0) return covered;
+  // A method may settle its own groupings, such as a population whose variables the spec declares.
+  const own = result.measures.filter(
+    ({ name, by }) => name === requirement.measure && by.length > 0,
+  );
+  return own.length > 0 ? distinctGroupings(own.map(({ by }) => by)) : [[]];
+}
+
+function whereJudged({ by, at }: Check): string {
+  return [by.length > 0 && `by ${groupingName(by)}`, at && `at ${placeName(at)}`]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** A requirement of a task that could not run. It is listed, and it is not a pass. */
@@ -129,6 +101,8 @@ function whyAbsent(
   if (by.length === 0 && (declared.scope === "between" || declared.scope === "relative")) {
     return `${opening} compares groups, so it has no overall value. Name a protected column to compare by.`;
   }
-  const needs = listOf(declared.needs.map((need) => SUPPLIED_BY[need]));
+  const supplies = declared.needs.map((need) => SUPPLIED_BY[need]);
+  if (measure.startsWith("change(")) supplies.unshift("a baseline (--baseline, or `baseline:`)");
+  const needs = listOf(supplies);
   return `${opening} is not available here. ${needs ? `It needs ${needs}.` : "Choose another measure."}`;
 }

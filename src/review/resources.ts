@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
-import type { ModelPlan, Plan } from "../contract/plan";
+import type { ModelPlan, Plan, Threshold } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
 import { didYouMean, quoted } from "../contract/words";
 import { openDatabase } from "../data/database";
@@ -15,18 +15,16 @@ import { InputLog } from "./inputs";
 
 /** The tables and models of one run, each opened once, when a task first needs it. */
 export class Resources {
-  readonly inputs: InputLog;
   private database: Promise<Database> | undefined;
   private readonly datasets = new Map<string, Promise<Dataset>>();
   private readonly models = new Map<string, Promise<Model>>();
 
   constructor(
-    private readonly plan: Plan,
-    private readonly directory: string,
+    readonly plan: Plan,
+    readonly directory: string,
     private readonly monitor: Monitor,
-  ) {
-    this.inputs = new InputLog(directory, monitor.signal);
-  }
+    readonly inputs = new InputLog(directory, monitor.signal),
+  ) {}
 
   dataset(name: string): Promise<Dataset> {
     return once(this.datasets, name, async () => {
@@ -39,9 +37,13 @@ export class Resources {
     });
   }
 
-  /** A model block, tied to the columns and outcomes of `data`. */
-  async scorer(name: string, data: Dataset | undefined): Promise<Scorer> {
-    const plan: ModelPlan = named(this.plan.models, name, "model");
+  /** A model block, tied to the columns and outcomes of `data`. `threshold` replaces its own. */
+  scorer(name: string, data: Dataset | undefined, threshold?: Threshold): Promise<Scorer> {
+    const plan = named(this.plan.models, name, "model");
+    return this.bind({ ...plan, threshold: threshold ?? plan.threshold }, data);
+  }
+
+  async bind(plan: ModelPlan, data: Dataset | undefined, roles = data?.plan): Promise<Scorer> {
     const model = await once(this.models, plan.file, async () => {
       await this.inputs.record(plan.file);
       this.monitor.progress({ message: `Loading ${plan.file}` });
@@ -51,7 +53,7 @@ export class Resources {
     const labels =
       data && label !== undefined ? await readOutcomeColumn(data, label, "label") : undefined;
     const binaryLabel = labels && !labels.amounts && labels.outcomes.size <= 2;
-    return bindModel(model, { columns: data?.columns, plan, data: data?.plan, binaryLabel });
+    return bindModel(model, { columns: data?.columns, plan, data: roles, binaryLabel });
   }
 
   async text(file: string): Promise<string> {

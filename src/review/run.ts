@@ -4,7 +4,8 @@ import { UNMONITORED, type Monitor } from "../contract/progress";
 import { REPORT_FORMAT, combineVerdicts, type Report, type TaskReport } from "../contract/report";
 import { VERSION } from "../contract/version";
 import { Resources, named } from "./resources";
-import { failedTask, runTask } from "./task";
+import { runTask } from "./task";
+import { failedTask } from "./task-report";
 
 export interface RunOptions {
   /** The folder that the plan's paths are relative to. */
@@ -32,10 +33,19 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
   let inputs: Report["inputs"] = [];
 
   const report = (tasks: TaskReport[]): Report => {
-    const verdicts = tasks.map(({ verdict }) => verdict);
-    const unfinished = tasks.length < wanted.length ? (["inconclusive"] as const) : [];
+    const shown = withCompanions(tasks, wanted);
+    const verdicts = shown.map(({ verdict }) => verdict);
+    const waiting = wanted.slice(tasks.length).some(({ companion }) => !companion);
+    const unfinished = waiting ? (["inconclusive"] as const) : [];
     const verdict = combineVerdicts([...verdicts, ...unfinished]);
-    return { format: REPORT_FORMAT, tool: { version: VERSION }, plan, inputs, verdict, tasks };
+    return {
+      format: REPORT_FORMAT,
+      tool: { version: VERSION },
+      plan,
+      inputs,
+      verdict,
+      tasks: shown,
+    };
   };
   const attempt = async (task: TaskPlan): Promise<TaskReport> => {
     try {
@@ -55,6 +65,7 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
   try {
     monitor.signal.throwIfAborted();
     for (const task of wanted) {
+      if (task.companion && done[0]?.error !== undefined) break;
       const cancelled = new InputError("The run was cancelled before this task started.");
       done.push(monitor.signal.aborted ? failedTask(task, cancelled) : await attempt(task));
       inputs = await resources.inputs.list();
@@ -64,4 +75,24 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
   } finally {
     await resources.close();
   }
+}
+
+/** A companion repeats no warning of its task. One that could not run becomes a warning there. */
+function withCompanions(reports: readonly TaskReport[], plans: readonly TaskPlan[]): TaskReport[] {
+  const shown: TaskReport[] = [];
+  let host: TaskReport | undefined;
+  reports.forEach((report, index) => {
+    if (!plans[index].companion || !host) {
+      shown.push((host = { ...report, warnings: [...report.warnings] }));
+    } else if (report.error === undefined) {
+      const known = new Set(host.warnings.map(({ message }) => message));
+      shown.push({
+        ...report,
+        warnings: report.warnings.filter(({ message }) => !known.has(message)),
+      });
+    } else {
+      host.warnings.push({ message: `The ${report.method} audit is left out. ${report.error}` });
+    }
+  });
+  return shown;
 }

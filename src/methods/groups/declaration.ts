@@ -9,5 +9,6 @@ export const groups: MethodDeclaration = {
   papers: [],
   options: z.strictObject({}),
   needs: ["data"],
+  takes: ["control", "baseline", "probabilities"],
   measures: GROUP_MEASURES,
 };

@@ -1,0 +1,38 @@
+/** Finds the files behind a saved report, and tells whether they are still the ones it read. */
+import { dirname, resolve } from "node:path";
+import type { Report } from "../contract/report";
+import { hashFile } from "./inputs";
+
+export interface SavedInputs {
+  /** The folder that the report's paths are relative to. */
+  readonly directory: string;
+  /** By path, how a file differs from the one that was read. Empty when none does. */
+  readonly changed: ReadonlyMap<string, "missing" | "changed">;
+}
+
+/**
+ * A report that was written to stdout does not know where it was saved, so its inputs are looked for
+ * from `fallback` and its own folder. The first place that has them all wins.
+ */
+export async function findInputs(
+  report: Report,
+  reportPath: string,
+  fallback: string,
+): Promise<SavedInputs> {
+  const places =
+    report.base === undefined
+      ? [fallback, dirname(reportPath)]
+      : [resolve(dirname(reportPath), report.base), dirname(reportPath), fallback];
+  const found: SavedInputs[] = [];
+  for (const directory of new Set(places)) {
+    const changed = new Map<string, "missing" | "changed">();
+    for (const { path, sha256 } of report.inputs) {
+      const hash = await hashFile(resolve(directory, path)).catch(() => undefined);
+      if (hash !== sha256) changed.set(path, hash === undefined ? "missing" : "changed");
+    }
+    found.push({ directory, changed });
+    // A file that has changed where the report says it is must not be excused by a copy elsewhere.
+    if (![...changed.values()].includes("missing")) return { directory, changed };
+  }
+  return found.reduce((best, each) => (each.changed.size < best.changed.size ? each : best));
+}
