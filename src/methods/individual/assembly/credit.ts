@@ -1,0 +1,168 @@
+/**
+ * Turns linear bounds into proved limits on the unfair share of a box.
+ *
+ * A decision rests on margins. Claim 2m says that margin m is above its cut, and claim 2m + 1 that
+ * it is below. A class is decided when all its claims hold. Each copy of the model, one for each
+ * combination of protected values, has a form for each claim: where it is positive, the claim holds.
+ */
+import { MOST_BINS, shortfall } from "./shortfall";
+import { Floats, Integers, Space, floats, formList, greater, lesser } from "./space";
+import { T } from "./tune";
+
+/** Covers what is lost when a tiny share is taken from one. */
+const CANCELLATION = 1e-12;
+
+export class Credit {
+  /** `forms[copy * claims + claim]`. */
+  forms: StaticArray<Floats>;
+  /** Limits on the unfair share of the box. */
+  lower: f64 = 0;
+  upper: f64 = 1;
+  /** For each claim, one form that is below those of all copies. */
+  private joint: StaticArray<Floats>;
+  private trial: Floats;
+  private scratch: Floats;
+  private means: Floats;
+
+  /** `classOf` gives the class that each claim speaks for. */
+  constructor(
+    public space: Space,
+    public copies: i32,
+    public claims: i32,
+    public classes: i32,
+    public classOf: Integers,
+    mostColumns: i32,
+  ) {
+    this.forms = formList(copies * claims, mostColumns);
+    this.joint = formList(claims, mostColumns);
+    this.trial = floats(mostColumns + 1);
+    this.scratch = floats(mostColumns + 1);
+    this.means = floats(copies * claims);
+  }
+
+  /** Whether the forms decide the whole box. If not, the limits are 0 and 1. */
+  settle(): bool {
+    let found = -1;
+    let decided = 0;
+    this.lower = 0;
+    for (let copy = 0; copy < this.copies; copy++) {
+      const label = this.sureClass(copy);
+      if (label < 0) continue;
+      if (found >= 0 && label !== found) this.lower = 1;
+      found = label;
+      decided++;
+    }
+    this.upper = this.lower === 0 && decided === this.copies ? 0 : 1;
+    return this.lower === this.upper;
+  }
+
+  /** Narrows the limits to what the forms prove, if they hold on all but `setAside` of the box. */
+  count(setAside: f64): void {
+    for (let i = 0; i < this.copies * this.claims; i++) {
+      this.means[i] = this.space.mean(this.forms[i]);
+    }
+    this.upper = lesser(this.upper, 1 - this.fairShare(setAside) + CANCELLATION);
+    for (let claim = 0; claim < this.claims; claim += 2) {
+      this.lower = greater(this.lower, this.unfairShare(claim) - setAside - CANCELLATION);
+    }
+  }
+
+  private sureClass(copy: i32): i32 {
+    for (let label = 0; label < this.classes; label++) {
+      let sure = true;
+      for (let claim = 0; sure && claim < this.claims; claim++) {
+        if (this.classOf[claim] !== label) continue;
+        sure = this.space.least(this.forms[copy * this.claims + claim]) > 0;
+      }
+      if (sure) return label;
+    }
+    return -1;
+  }
+
+  private fairShare(setAside: f64): f64 {
+    let sum = 0.0;
+    let counted = 0;
+    for (let label = 0; label < this.classes; label++) {
+      let share = 1.0;
+      for (let claim = 0; share > 0 && claim < this.claims; claim++) {
+        if (this.classOf[claim] !== label) continue;
+        this.join(claim);
+        share -= this.missed(this.joint[claim], claim, this.extremeCopy(claim, -1));
+      }
+      if (share <= 0 || (this.classes > 2 && share <= setAside)) continue;
+      sum += share;
+      counted++;
+    }
+    if (this.classes > 2 || counted < 2 || setAside === 0) return sum - f64(counted) * setAside;
+    // What is set aside is lost once, and again only where both classes have counted it.
+    for (let j = 0; j <= this.space.columns; j++) {
+      this.scratch[j] = -this.joint[0][j] - this.joint[1][j];
+    }
+    return sum - setAside - lesser(setAside, shortfall(this.space, this.scratch, 32));
+  }
+
+  /** Where one copy has the class of `claim`, and another has the opposite claim. */
+  private unfairShare(claim: i32): f64 {
+    const one = this.extremeCopy(claim, 1);
+    const two = this.extremeCopy(claim + 1, 1);
+    const against = two * this.claims + claim + 1;
+    if (one === two || this.means[one * this.claims + claim] + this.means[against] <= 0) return 0;
+    let share = 1 - this.missed(this.forms[against], claim + 1, two);
+    for (let own = 0; share > 0 && own < this.claims; own++) {
+      if (this.classOf[own] !== this.classOf[claim]) continue;
+      share -= this.missed(this.forms[one * this.claims + own], own, one);
+    }
+    return share;
+  }
+
+  /** The grid is only as fine as the slack between the copy's two bounds makes worthwhile. */
+  private missed(form: Floats, claim: i32, copy: i32): f64 {
+    const first = copy * this.claims;
+    const slack = greater(1e-300, -this.means[first + claim] - this.means[first + (claim ^ 1)]);
+    const bins = lesser(MOST_BINS, greater(64, (T[0] * -this.space.least(form)) / slack));
+    return shortfall(this.space, form, i32(bins));
+  }
+
+  /** The copy whose form for a claim is highest on average, or with `sign` -1, lowest. */
+  private extremeCopy(claim: i32, sign: f64): i32 {
+    let best = 0;
+    for (let copy = 1; copy < this.copies; copy++) {
+      const gain = this.means[copy * this.claims + claim] - this.means[best * this.claims + claim];
+      if (sign * gain > 0) best = copy;
+    }
+    return best;
+  }
+
+  /** Shares the slope of the lowest copy, or the mean slope, whichever costs the constant less. */
+  private join(claim: i32): void {
+    const joint = this.joint[claim];
+    const trial = this.trial;
+    const columns = this.space.columns;
+    const lowest = this.forms[this.extremeCopy(claim, -1) * this.claims + claim];
+    for (let j = 0; j <= columns; j++) {
+      joint[j] = lowest[j];
+      trial[j] = 0;
+    }
+    if (this.lowerBeneath(joint, claim) === 0) return;
+    const part = 1 / f64(this.copies);
+    for (let copy = 0; copy < this.copies; copy++) {
+      const form = this.forms[copy * this.claims + claim];
+      for (let j = 0; j <= columns; j++) trial[j] += part * form[j];
+    }
+    this.lowerBeneath(trial, claim);
+    if (this.space.mean(trial) <= this.space.mean(joint)) return;
+    for (let j = 0; j <= columns; j++) joint[j] = trial[j];
+  }
+
+  /** Lowers a form until no copy's is below it, and returns by how much. */
+  private lowerBeneath(target: Floats, claim: i32): f64 {
+    let drop = 0.0;
+    for (let copy = 0; copy < this.copies; copy++) {
+      const form = this.forms[copy * this.claims + claim];
+      for (let j = 0; j <= this.space.columns; j++) this.scratch[j] = form[j] - target[j];
+      drop = max(drop, -this.space.least(this.scratch));
+    }
+    target[this.space.columns] -= drop;
+    return drop;
+  }
+}

@@ -1,0 +1,78 @@
+/** The WebAssembly kernel of ../assembly, with types. A number that is an array is its address. */
+import { KERNEL } from "../generated/kernel";
+import type { Problem } from "./problem";
+
+interface Exports {
+  readonly memory: WebAssembly.Memory;
+  readonly results: WebAssembly.Global;
+  floats(length: number): number;
+  setUp(
+    variables: number,
+    columns: number,
+    entries: number,
+    copies: number,
+    classes: number,
+    classOf: number,
+  ): void;
+  setUpNetwork(
+    cuts: number,
+    sizes: number,
+    baseSizes: number,
+    reads: number,
+    firstTerms: number,
+    roundoff: number,
+    curveError: number,
+    widest: number,
+  ): void;
+  addVariable(kind: number, column: number, centre: number, values: number, chances: number): void;
+  addLayer(size: number, activation: number, weights: number, bias: number): void;
+  box(): number;
+  ties(): number;
+  assessNetwork(level: number): number;
+  clearTables(): void;
+  addTable(count: number): void;
+  chances(): number;
+  form(index: number): number;
+  assessTables(): void;
+}
+
+export const AXIS_KINDS = { integer: 0, real: 1, points: 2, table: 3 };
+export const ACTIVATIONS = { identity: 0, relu: 1, sigmoid: 2, tanh: 3, exp: 4 };
+
+export const TUNE: number[] = process.env.TUNE
+  ? JSON.parse(process.env.TUNE)
+  : [
+      150, 0.25, 0.3, 1, 96, 0.0005, 1, 1, 0.3, 1, 0.05, 1, 0.5, 0, 1, 1, 0, 0, 0, 0, 0.5, 0.2, 0,
+      1,
+    ];
+let compiled: WebAssembly.Module | undefined;
+
+export class Kernel {
+  readonly call: Exports;
+
+  /** `columns` and `entries` are the most that a box's forms and lists can have. */
+  constructor({ free, copies, rule }: Problem, columns: number, entries: number) {
+    compiled ??= new WebAssembly.Module(Buffer.from(KERNEL, "base64"));
+    this.call = new WebAssembly.Instance(compiled).exports as unknown as Exports;
+    TUNE.forEach((v, i) => (this.call as any).tune(i, v));
+    const classes = Math.max(...rule.classOf) + 1;
+    const classOf = this.send(rule.classOf);
+    this.call.setUp(free.length, columns, entries, copies.length, classes, classOf);
+  }
+
+  send(numbers: ArrayLike<number>): number {
+    const address = this.call.floats(numbers.length);
+    this.view(address).set(numbers);
+    return address;
+  }
+
+  /** The memory from an address on. Valid until the kernel next allocates, which only set-up does. */
+  view(address: number): Float64Array {
+    return new Float64Array(this.call.memory.buffer, address);
+  }
+
+  /** The limits on the unfair share, and the number of ties of the last box. */
+  results(): Float64Array {
+    return this.view(this.call.results.value);
+  }
+}
