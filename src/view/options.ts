@@ -5,6 +5,4 @@ export interface RenderOptions {
   readonly colour?: boolean;
   /** For text: the columns available. */
   readonly width?: number;
-  /** For SARIF: the folder that the report's paths are relative to, as seen from the repository's root. */
-  readonly base?: string;
 }

@@ -30,7 +30,7 @@ export async function renderReport(
     case "csv":
       return renderCsv(report);
     case "sarif":
-      return renderSarif(report, options);
+      return renderSarif(report);
     case "junit":
       return renderJUnit(report);
   }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { delimiter, join } from "node:path";
@@ -24,8 +24,11 @@ export async function startBrowser() {
   });
   const files: Record<string, [type: string, body: string]> = {
     "/webview.js": ["text/javascript", bundle.outputFiles[0].text],
-    "/report.css": ["text/css", readFileSync(join(root, "media/report.css"), "utf8")],
   };
+  const sheets = readdirSync(join(root, "media/styles")).map((name) => `styles/${name}`);
+  for (const sheet of ["report.css", ...sheets]) {
+    files[`/${sheet}`] = ["text/css", readFileSync(join(root, "media", sheet), "utf8")];
+  }
   const server = createServer((request, response) => {
     const [type, body] = files[request.url ?? ""] ?? ["text/plain", ""];
     response.setHeader("content-type", `${type}; charset=utf-8`).end(body);

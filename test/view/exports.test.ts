@@ -144,14 +144,12 @@ describe("SARIF", () => {
   });
 
   it.each([
-    ["a#b.fair", "ci", "ci/a%23b.fair"],
-    ["/srv/a.fair", "ci", "file:///srv/a.fair"],
-    ["C:\\my specs\\a.fair", "", "file:///C:/my%20specs/a.fair"],
-  ])("locates %s from %j", async (file, base, uri) => {
+    ["a#b.fair", "a%23b.fair"],
+    ["/srv/a.fair", "file:///srv/a.fair"],
+    ["C:\\my specs\\a.fair", "file:///C:/my%20specs/a.fair"],
+  ])("locates %s as %s", async (file, uri) => {
     const location = { file, line: 1, column: 1, endLine: 1, endColumn: 2 };
-    const run = await runOf(reportOf({ requirements: [requirement({ location })] }), "sarif", {
-      base,
-    });
+    const run = await runOf(reportOf({ requirements: [requirement({ location })] }), "sarif");
     expect(run.results[0].locations[0].physicalLocation.artifactLocation.uri).toBe(uri);
   });
 

@@ -186,7 +186,11 @@ describe.skipIf(skip)("the panel in a browser", () => {
     await page.evaluate(axe.source);
     for (const [name, theme] of Object.entries(THEMES)) {
       await page.evaluate(applyTheme, theme);
-      const options = name === "light" ? "{}" : "{ runOnly: ['color-contrast'] }";
+      // Axe's preloading would fetch the stylesheets itself, which the policy refuses.
+      const options = JSON.stringify({
+        preload: false,
+        runOnly: name === "light" ? undefined : ["color-contrast"],
+      });
       const { violations } = await page.evaluate<axe.AxeResults>(`axe.run(${options})`);
       expect(
         violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${name} ${id} ${html}`)),

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { parseHTML } from "linkedom";
 import { renderToString } from "preact-render-to-string";
-import stylesheet from "../../../media/report.css?raw";
 import type { Report } from "../../contract/report";
 import { escapeMarkup } from "../escape";
 import type { RenderOptions } from "../options";
@@ -9,6 +8,7 @@ import { subjectOf } from "../outline";
 import { Masthead, ReportBody } from "../page/report";
 import { SignOff } from "../page/sign-off";
 import { Surface } from "../page/surface";
+import { STYLESHEET } from "./stylesheet";
 
 /** One printable file with no script. Its policy allows its own stylesheet and nothing else. */
 export function renderHtml(report: Report, { individual = false }: RenderOptions): string {
@@ -22,9 +22,7 @@ export function renderHtml(report: Report, { individual = false }: RenderOptions
       </main>
     </Surface.Provider>,
   );
-  // Browsers hash the text after normalising its line ends.
-  const style = stylesheet.replaceAll("\r\n", "\n");
-  const hash = createHash("sha256").update(style).digest("base64");
+  const hash = createHash("sha256").update(STYLESHEET).digest("base64");
   const title = ["Fairness report", subjectOf(report)].filter(Boolean).join(": ");
   return `<!doctype html>
 <html lang="en">
@@ -33,7 +31,7 @@ export function renderHtml(report: Report, { individual = false }: RenderOptions
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'sha256-${hash}'; base-uri 'none'; form-action 'none'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeMarkup(title)}</title>
-<style>${style}</style>
+<style>${STYLESHEET}</style>
 </head>
 <body>
 ${page}

@@ -1,9 +1,7 @@
-import { posix } from "node:path";
 import { findMeasure } from "../../contract/measures";
 import type { Location } from "../../contract/plan";
 import type { Report, RequirementResult, TaskReport } from "../../contract/report";
 import { printable } from "../escape";
-import type { RenderOptions } from "../options";
 import { resultLines, standingOf } from "../verdicts";
 
 const SCHEMA =
@@ -14,7 +12,7 @@ const TASK_ERROR = "task-error";
  * SARIF 2.1.0, with a result for each requirement that did not pass and each task that could not
  * run. Passes are only counted, because code-scanning tools raise an alert for every result.
  */
-export function renderSarif(report: Report, { base = "" }: RenderOptions): string {
+export function renderSarif(report: Report): string {
   const requirements = report.tasks.flatMap((task) => task.requirements);
   const broken = report.tasks.filter((task) => task.error !== undefined);
   const measures = [...new Set(requirements.map(({ measure }) => measure))];
@@ -42,11 +40,11 @@ export function renderSarif(report: Report, { base = "" }: RenderOptions): strin
         ),
       },
     ],
-    artifacts: [...new Map(report.inputs.map((one) => [uriOf(one.path, base), one.sha256]))].map(
+    artifacts: [...new Map(report.inputs.map((one) => [uriOf(one.path), one.sha256]))].map(
       ([uri, sha256]) => ({ location: { uri }, hashes: { "sha-256": sha256 } }),
     ),
     columnKind: "utf16CodeUnits",
-    results: report.tasks.flatMap((task) => taskResults(report, task, base)),
+    results: report.tasks.flatMap((task) => taskResults(report, task)),
     properties: {
       verdict: report.verdict,
       passed: requirements.filter(({ verdict }) => verdict === "pass").length,
@@ -64,11 +62,11 @@ function ruleOf(measure: string): object {
   };
 }
 
-function taskResults(report: Report, task: TaskReport, base: string): object[] {
+function taskResults(report: Report, task: TaskReport): object[] {
   const planned = report.plan.tasks.find(({ name }) => name === task.name);
   // A requirement given as a flag has no line, so it points at the table that it was judged on.
   const table = report.plan.data.find(({ name }) => name === planned?.data)?.file;
-  const locate = (location = planned?.location): object[] => locationsOf(location, table, base);
+  const locate = (location = planned?.location): object[] => locationsOf(location, table);
 
   const results: object[] = task.requirements
     .filter(({ verdict }) => verdict !== "pass")
@@ -98,21 +96,19 @@ function levelOf({ level, verdict }: RequirementResult): string {
   return verdict === "fail" ? "error" : "warning";
 }
 
-function locationsOf(at: Location | undefined, table: string | undefined, base: string): object[] {
+function locationsOf(at: Location | undefined, table: string | undefined): object[] {
   const file = at?.file ?? table;
   if (file === undefined) return [];
   const region = at
     ? { startLine: at.line, startColumn: at.column, endLine: at.endLine, endColumn: at.endColumn }
     : { startLine: 1 };
-  return [{ physicalLocation: { artifactLocation: { uri: uriOf(file, base) }, region } }];
+  return [{ physicalLocation: { artifactLocation: { uri: uriOf(file) }, region } }];
 }
 
-function uriOf(file: string, base: string): string {
-  const [path, folder] = [file, base].map((one) => one.replaceAll("\\", "/"));
-  const absolute = /^(\/|[A-Za-z]:\/)/;
-  const whole = absolute.test(path) ? path : posix.join(folder, path);
-  const encoded = whole.split("/").map(encodeURIComponent).join("/");
-  if (!absolute.test(whole)) return encoded;
+function uriOf(file: string): string {
+  const path = file.replaceAll("\\", "/");
+  const encoded = path.split("/").map(encodeURIComponent).join("/");
+  if (!/^(\/|[A-Za-z]:\/)/.test(path)) return encoded;
   return `file://${encoded.replace(/^([A-Za-z])%3A/, "/$1:")}`;
 }
 

@@ -1,5 +1,5 @@
 /** The bundler loads this as the file's text. */
-declare module "*.css?raw" {
+declare module "*.css" {
   const text: string;
   export default text;
 }
