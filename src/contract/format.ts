@@ -24,8 +24,8 @@ export function formatNumber(
     );
   let digits = usualDigits(value, format);
   while (digits < 10 && blurred(digits)) digits++;
-  const text = (value * scale)
-    .toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits })
+  const text = withDigits(digits)
+    .format(value * scale)
     .replace(/^-(?=[0.]*$)/, "");
   return text + (format === "percent" ? "%" : format === "points" ? " points" : "");
 }
@@ -41,6 +41,14 @@ export function formatInterval(
   if (lower === null) return upper === null ? "unbounded" : `at most ${show(upper)}`;
   if (upper === null) return `at least ${show(lower)}`;
   return `${show(lower).replace(/%| points/, "")}${lower < 0 ? " to " : "–"}${show(upper)}`;
+}
+
+const formatters: Intl.NumberFormat[] = [];
+
+/** Making a formatter takes far longer than using one. */
+function withDigits(digits: number): Intl.NumberFormat {
+  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return (formatters[digits] ??= new Intl.NumberFormat("en-US", options));
 }
 
 function usualDigits(value: number, format: NumberFormat): number {

@@ -138,7 +138,7 @@ function ratioFinding(comparison: Comparison, task: TaskPlan, leads: boolean): F
       ? ` The rows do not decide it for ${plural(count("unsure"), "group")}.`
       : "";
   return finding(
-    `${standing}; ${own.name}: ${ratio}.`,
+    `${standing}; the clearest gap is ${own.name}, at ${ratio}.`,
     tone,
     `${interval}: ${own.rate} against ${base.rate} for ${base.name}.${undecided}`,
   );
