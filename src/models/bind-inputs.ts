@@ -9,7 +9,8 @@ import type { Model } from "./types";
 
 const LIST_THEM = "List the columns in the model's order with --inputs (inputs: in a spec).";
 const LABEL_LIKE = /^(label|target|y|class|outcome)$/i;
-const INDEX_LIKE = /^(|id|.*[ _-]id|index|row|unnamed: ?0|column_?0|__index_level_0__)$/i;
+const INDEX_LIKE = /^(|id|.*[ _-]id|index|row|unnamed: ?0|column_?0)$/i;
+const PANDAS_INDEX = "__index_level_0__";
 
 /** The model's inputs, each renamed after its column. Adds what it assumes to `notes`. */
 export function bindInputs(model: Model, binding: Binding, notes: string[]): ModelInput[] {
@@ -91,7 +92,11 @@ function guessColumns(model: Model, columns: readonly string[], data?: DataPlan)
   );
   const groups = resolved(data?.protected ?? [], columns);
   const reserved = (column: string): boolean => taken.includes(column) || LABEL_LIKE.test(column);
-  const free = columns.filter((column) => !reserved(column) && !INDEX_LIKE.test(column));
+  // Further in, a name such as region_id is more likely an input than a row number.
+  const leading = columns.findIndex((column) => !INDEX_LIKE.test(column));
+  const free = columns
+    .slice(leading < 0 ? columns.length : leading)
+    .filter((column) => !reserved(column) && column !== PANDAS_INDEX);
   const labelAt = columns.findIndex((column) =>
     data?.label === undefined ? LABEL_LIKE.test(column) : column === taken[0],
   );

@@ -192,9 +192,10 @@ function linearOf(
     weights: Float64Array.from({ length: featureCount * outputs }, (_, at) =>
       Math.fround(weights[(at % featureCount) * outputs + Math.floor(at / featureCount)]),
     ),
+    // XGBoost's linear booster adds the first class's base score to every class.
     bias: Float64Array.from(
       base,
-      (start, output) => start + Math.fround(weights[featureCount * outputs + output]),
+      (_, output) => base[0] + Math.fround(weights[featureCount * outputs + output]),
     ),
   };
 }

@@ -76,6 +76,13 @@ export function outputOf(path: string, { graph, producerName }: OnnxFile): Outpu
   const best = probabilities.length > 0 ? probabilities : candidates;
   if (best.length === 1) return best[0];
   if (best.length > 1) {
+    // An output for each class, cut from one matrix of scores.
+    const cuts = best.map(({ name }) => source(name));
+    const name = cuts[0]?.input[0] ?? "";
+    const ofOneMatrix = cuts.every(
+      (cut) => cut && SELECTING.has(cut.opType) && cut.input[0] === name,
+    );
+    if (ofOneMatrix && best.length === classes?.length) return { ...best[0], name, title: name };
     throw new InputError(
       `${path} has several outputs that could be its prediction: ${listOf(best.map(({ title }) => quoted(title)))}. ` +
         "Export it with the one to review.",

@@ -64,7 +64,7 @@ export const DENSE_RULES: Record<string, Rule> = {
     );
   },
   Relu: ({ inputs, usage }) => activated(denseOf(inputs[0], usage), "relu"),
-  Sigmoid: ({ inputs, usage }) => activated(denseOf(inputs[0], usage), "sigmoid"),
+  Sigmoid: ({ inputs, usage }) => squashed(denseOf(inputs[0], usage)),
   Tanh: ({ inputs, usage }) => activated(denseOf(inputs[0], usage), "tanh"),
   Softmax: softmax,
   LogSoftmax: (call) => logarithm(softmax(call)),
@@ -78,18 +78,25 @@ export const DENSE_RULES: Record<string, Rule> = {
       ending: !dense.ending ? "exp" : dense.ending === "log" ? undefined : "softmax",
     };
   },
-  Normalizer: ({ inputs, node, usage }) => {
-    const dense = denseOf(inputs[0], usage);
-    if (textOf(node, "norm", "MAX") === "L1" && addsUpToOne(dense)) return dense;
-    throw new Unliftable("on values that do not already add up to 1");
+  Normalizer: (call) => {
+    if (textOf(call.node, "norm", "MAX") !== "L1")
+      throw new Unliftable("with a norm other than L1");
+    return probabilities(call);
+  },
+  // In doubles, exporters spell Normalizer out as Abs, ReduceSum and Div.
+  Abs: probabilities,
+  ReduceSum: (call) => {
+    const rank = probabilities(call).dims.length;
+    const axes = call.inputs[1] ? numbers(call.inputs[1]) : (numbersOf(call.node, "axes") ?? []);
+    if (axes.length !== 1 || rowAxis(axes[0], rank, call.layout) !== rank - 1)
+      throw new Unliftable("on another axis");
+    return { kind: "constant", dims: [1], values: [1] };
   },
   LinearRegressor: (call) => transformed(call, linear(call, numberOf(call.node, "targets", 1))),
   LinearClassifier: (call) => {
     const scores = linear(call, numbersOf(call.node, "intercepts")?.length ?? 1);
     if (scores.bias.length === 1) throw new Unliftable("with one row of coefficients");
-    const squashes = textOf(call.node, "post_transform", "NONE") === "LOGISTIC";
-    if (!squashes || !isMirrored(scores)) return transformed(call, scores);
-    return bothClasses(activated(mapped(scores, [[0, 1]]), "sigmoid"));
+    return transformed(call, scores);
   },
 };
 
@@ -97,8 +104,7 @@ export const DENSE_RULES: Record<string, Rule> = {
 export function transformed({ node }: Call, scores: Dense): Dense {
   const transform = textOf(node, "post_transform", "NONE");
   if (transform === "NONE") return scores;
-  if (node.opType.endsWith("Classifier") && transform === "LOGISTIC")
-    return activated(scores, "sigmoid");
+  if (node.opType.endsWith("Classifier") && transform === "LOGISTIC") return squashed(scores);
   if (node.opType.endsWith("Classifier") && transform === "SOFTMAX") return softmaxed(scores);
   throw new Unliftable(`with the transform ${transform}`);
 }
@@ -115,6 +121,8 @@ function arithmetic({ inputs, node }: Call): Value {
   const whole = value.kind === "cells" && value.type === "whole";
   if (node.opType === "Div" && (constantFirst || whole))
     throw new Unliftable("by a computed value, or of integers");
+
+  if (node.opType === "Div" && values.every((by) => by === 1)) return value;
 
   const rounds = value.kind === "cells" && value.type === "float32";
   const steps = spread(numbers(operand), value).map((by): Step[] => {
@@ -180,6 +188,18 @@ function softmax({ inputs, node, usage, layout }: Call): Dense {
 function logarithm(dense: Dense): Dense {
   if (dense.ending && dense.ending !== "softmax") throw new Unliftable(`after ${dense.ending}`);
   return { ...dense, ending: dense.ending ? "log-softmax" : "log" };
+}
+
+/** The sigmoids of -m and m are one probability and its complement. */
+function squashed(dense: Dense): Dense {
+  if (!isMirrored(dense)) return activated(dense, "sigmoid");
+  return bothClasses(activated(mapped(dense, [[0, 1]]), "sigmoid"));
+}
+
+function probabilities({ inputs, usage }: Call): Dense {
+  const dense = denseOf(inputs[0], usage);
+  if (addsUpToOne(dense)) return dense;
+  throw new Unliftable("on values that do not already add up to 1");
 }
 
 function isMirrored({ rows, bias }: Dense): boolean {

@@ -1,6 +1,6 @@
 /** Operators that prepare one input at a time: casts, encoders, imputers and scalers. */
 import { TensorProto_DataType as DataType, type NodeProto } from "onnx-buf";
-import { isFloat, numberOf, numbersOf, textsOf } from "./graph";
+import { isFloat, numberOf, numbersOf, textOf, textsOf } from "./graph";
 import { cellsOf, constant, spread, variable, type Call, type Rule } from "./operator";
 import {
   recoded,
@@ -137,6 +137,17 @@ function oneHot({ inputs, node, usage }: Call): Value {
 }
 
 function labelEncoder({ inputs, node, usage }: Call): Value {
+  const [source] = inputs;
+  const texts = textsOf(node, "values_strings");
+  // Exporters spell a constant text as the encoding of a constant number.
+  if (source?.kind === "constant" && texts) {
+    const keys = numbersOf(node, "keys_int64s") ?? [];
+    const otherwise = textOf(node, "default_string", "_Unused");
+    return {
+      ...source,
+      values: source.values.map((key) => texts[keys.indexOf(Number(key))] ?? otherwise),
+    };
+  }
   const value = cellsOf(inputs[0]);
   const { table, otherwise, type } = tableOf(node);
   const cells = value.cells.map((cell): Cell => {

@@ -20,8 +20,8 @@ export const SHAPE_RULES: Record<string, Rule> = {
   },
   Flatten: ({ inputs, node, layout }) => {
     const value = variable(inputs[0]);
-    if (numberOf(node, "axis", 1) !== 1 || !layout.batched) throw new Unliftable("across rows");
-    return { ...value, dims: [sizeOf(value.dims)] };
+    if (numberOf(node, "axis", 1) !== Number(layout.batched)) throw new Unliftable("across rows");
+    return { ...value, dims: layout.batched ? [sizeOf(value.dims)] : [1, sizeOf(value.dims)] };
   },
   Reshape: reshape,
   Squeeze: (call) => {

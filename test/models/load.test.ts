@@ -1,0 +1,115 @@
+import { readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { InputError } from "../../src/contract/errors";
+import { modelFacts } from "../../src/models/facts";
+import { loadModel } from "../../src/models/load";
+import { GraphWriter } from "../../src/models/onnx/write";
+import { folderWith } from "../support/folder";
+import { FIXTURES, modelOf } from "./support";
+
+const fixture = (name: string) => readFileSync(join(FIXTURES, name));
+const edited = (name: string, from: string | RegExp, to: string) =>
+  fixture(name).toString().replace(from, to);
+const latin1 = (text: string) => Buffer.from(text, "latin1");
+
+test.each([
+  ["model.bin", latin1("\x80\x04\x95abc"), "skl2onnx"],
+  ["model.joblib", "x", "a Python pickle"],
+  ["model.pt", "PK", "torch.onnx.export"],
+  ["model.h5", latin1("\x89HDF"), "tf2onnx"],
+  ["model.ubj", "{L\0\0\0", 'save_model("model.json")'],
+  ["model.onnx", "version https://git-lfs.github.com/spec/v1", "git lfs pull"],
+  ["model.onnx", "", "is empty"],
+  ["model.onnx", fixture("sklearn-logistic.onnx").subarray(0, 500), "cut short or damaged"],
+  ["model.json", '{\n"kind": "linear",\n}', "line 3, is not valid JSON"],
+  ["model.json", '[{"nodeid": 0}]', "lacks the base score"],
+  ["model.json", '{"name": "x"}', "is JSON, but not a model"],
+  [
+    "model.json",
+    edited("xgboost-unnamed.json", "binary:logistic", "survival:cox"),
+    'the objective "survival:cox"',
+  ],
+  [
+    "model.json",
+    edited("xgboost-unnamed.json", '"left_children":[1,', '"left_children":[0,'),
+    "tree 0 is not a whole tree",
+  ],
+  ["model.txt", edited("lightgbm-unnamed.txt", "is_linear=0", "is_linear=1"), "linear trees"],
+  [
+    "model.txt",
+    edited("lightgbm-regression.txt", "=regression", "=regression sqrt"),
+    '"regression sqrt"',
+  ],
+  ["model.txt", edited("lightgbm-unnamed.txt", /Tree=2[^]*/, ""), "end of trees"],
+])("%s, case %#, is refused with advice", async (name, content, message) => {
+  const loading = loadModel(name, folderWith({ [name]: content }));
+  await expect(loading).rejects.toThrow(InputError);
+  await expect(loading).rejects.toThrow(message);
+});
+
+test("a missing file and a folder are told apart", async () => {
+  await expect(loadModel("absent.onnx", FIXTURES)).rejects.toThrow("absent.onnx does not exist");
+  await expect(loadModel(".", FIXTURES)).rejects.toThrow("is a folder");
+});
+
+test("a byte order mark and Windows line ends change nothing", async () => {
+  const folder = folderWith({
+    "model.txt": `\uFEFF${edited("lightgbm-categories.txt", /\n/g, "\r\n")}`,
+  });
+  expect((await loadModel("model.txt", folder)).lift()).toEqual(
+    (await modelOf("lightgbm-categories.txt")).lift(),
+  );
+});
+
+test("external weights are read only from the model's own folder", async () => {
+  const data = "network-external.onnx.data";
+  const model = fixture("network-external.onnx");
+  const climbing = latin1(model.toString("latin1").replaceAll(data, `../${data.slice(3)}`));
+  const folder = folderWith({
+    "in/plain.onnx": model,
+    "in/climbing.onnx": climbing,
+    [data.slice(3)]: fixture(data),
+  });
+  await expect(loadModel("in/climbing.onnx", folder)).rejects.toThrow("outside its own folder");
+  await expect(loadModel("in/plain.onnx", folder)).rejects.toThrow(
+    "Put that file beside the model",
+  );
+  symlinkSync(join(folder, data.slice(3)), join(folder, "in", data));
+  await expect(loadModel("in/plain.onnx", folder)).rejects.toThrow("outside its own folder");
+});
+
+test("an operator that the runtime lacks is named", async () => {
+  const graph = new GraphWriter();
+  graph.output("y", graph.node("Divination", [graph.input("x", "float", ["N", 1])]), "float", [
+    "N",
+    1,
+  ]);
+  const model = await modelOf(graph.toBytes("unknown"));
+  await expect(model.predict([Float64Array.of(1)])).rejects.toThrow(
+    /cannot run model.onnx: .*Divination/,
+  );
+}, 60_000);
+
+test.each([
+  "sklearn-network.onnx",
+  "sklearn-forest.onnx",
+  "xgboost-categories.json",
+  "lightgbm-categories.txt",
+])(
+  "%s with a damaged byte loads or is refused, but never crashes",
+  async (name) => {
+    const whole = fixture(name);
+    const damage = fc.asyncProperty(
+      fc.noBias(fc.nat(whole.length - 1)),
+      fc.nat(127),
+      async (place, byte) => {
+        const folder = folderWith({ [name]: Uint8Array.from(whole).with(place, byte) });
+        await modelFacts(name, folder).catch((error) => expect(error).toBeInstanceOf(InputError));
+      },
+    );
+    await fc.assert(damage, { numRuns: 40, endOnFailure: true });
+  },
+  60_000,
+);
