@@ -6,7 +6,7 @@ import type { MeasureDeclaration } from "../src/contract/measures";
 import { GROUP_MEASURES } from "../src/contract/measures";
 import type { Catalog, MethodDeclaration, Need } from "../src/contract/method";
 import { DEFAULT_METHOD } from "../src/contract/method";
-import { capitalized, listOf } from "../src/contract/words";
+import { listOf } from "../src/contract/words";
 import { CATALOG } from "../src/methods/catalog";
 import type { BlockKind } from "../src/spec/keys";
 import {
@@ -41,7 +41,8 @@ export async function referencePage(catalog: Catalog): Promise<string> {
   ];
   const parts = [
     "# Reference",
-    "Every key, measure and method of a `.fair` file. [The language](language.md) explains how they fit together. `npx tsx scripts/docs.ts` generates this page from the declarations.",
+    "Every key, measure and method of a `.fair` file. [The language](language.md) explains how they fit together. " +
+      "`npx tsx scripts/docs.ts` generates this page from the declarations.",
     "## Keys",
     "A dotted name is a key within a section, and `*` stands for a name of yours.",
     "### Top level",
@@ -129,8 +130,8 @@ function flatten(keys: readonly Key[], prefix = ""): Key[] {
 function keyTable(keys: readonly Key[], heading = "Key"): string {
   const rows = availableKeys(flatten(keys)).map((key) => [
     code(key.name),
-    prose(capitalized(describeShape(key.shape))),
-    key.required ? "Required" : (key.default ?? ""),
+    prose(describeShape(key.shape)),
+    key.required ? "required" : (key.default ?? ""),
     key.description + (key.example ? ` ${code(key.example)}` : ""),
   ]);
   return table([heading, "Holds", "Default", "Meaning"], rows);

@@ -69,26 +69,34 @@ const mistaken = valid
   .replaceAll("by: sex", "by: sax")
   .replaceAll("min_group", "min_grup");
 
-function time(text: string, expected: number): number {
-  const start = performance.now();
+/** In milliseconds. Processor time includes the compiler's and the collector's threads. */
+function time(text: string, expected: number): { elapsed: number; processor: number } {
+  const [start, usage] = [performance.now(), process.cpuUsage()];
   const { diagnostics } = compileSpec(text, "bench.fair", CATALOG, facts);
-  const elapsed = performance.now() - start;
-  if (diagnostics.length !== expected)
+  const { user, system } = process.cpuUsage(usage);
+  if (diagnostics.length !== expected) {
     throw new Error(`Expected ${expected} diagnostics, and got ${diagnostics.length}.`);
-  return elapsed;
+  }
+  return { elapsed: performance.now() - start, processor: (user + system) / 1000 };
 }
 
+function median(times: number[]): number {
+  return times.toSorted((a, b) => a - b)[times.length >> 1];
+}
+
+const first = time(valid, 0).elapsed.toFixed(0);
 console.log(
-  `${valid.split("\n").length - 1} lines. First check, with building the parser: ${time(valid, 0).toFixed(0)} ms`,
+  `${valid.split("\n").length - 1} lines. First check, with building the parser: ${first} ms`,
 );
 for (const [name, text, errors] of [
   ["valid", valid, 0],
   ["60 errors", mistaken, 60],
 ] as const) {
-  const times = Array.from({ length: RUNS }, () => time(text, errors)).sort((a, b) => a - b);
-  const median = times[RUNS / 2];
+  const runs = Array.from({ length: RUNS }, () => time(text, errors));
+  const elapsed = median(runs.map((run) => run.elapsed));
+  const processor = median(runs.map((run) => run.processor));
   console.log(
-    `${name}: median ${median.toFixed(1)} ms, slowest ${times[RUNS - 1].toFixed(1)} ms of ${RUNS} (target ${TARGET_MS} ms)`,
+    `${name}: ${elapsed.toFixed(1)} ms, ${processor.toFixed(1)} ms of processor time (medians of ${RUNS}; target ${TARGET_MS} ms)`,
   );
-  if (median >= TARGET_MS) process.exitCode = 1;
+  if (elapsed >= TARGET_MS) process.exitCode = 1;
 }

@@ -4,7 +4,7 @@ import { formatNumber } from "../contract/format";
 import type { MeasureDeclaration } from "../contract/measures";
 import type { MethodDeclaration } from "../contract/method";
 import type { GroupRule } from "../contract/plan";
-import { capitalized, listOf, plural } from "../contract/words";
+import { listOf, plural } from "../contract/words";
 import { bandsOf, cellsOf, mergedName } from "../spec/columns";
 import { describeMeasure } from "../spec/measures";
 import { optionKeys } from "../spec/options";
@@ -28,7 +28,7 @@ export function keyCard(key: Key): string {
   const usual = key.default === undefined ? "" : ` Default: ${key.default}.`;
   return card(
     `**${plain(key.name)}**: ${key.description}`,
-    `${capitalized(describeShape(key.shape))}.${usual}`,
+    `Holds ${describeShape(key.shape)}.${usual}`,
     key.example && `\`\`\`fair\n${key.example}\n\`\`\``,
   );
 }

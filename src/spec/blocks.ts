@@ -23,7 +23,9 @@ export function readBlocks(tree: Tree, catalog: Catalog, problems: Problems): Re
     if (item.kind !== "block") return reportOutside(item, tree.items[i - 1], problems);
     const { keyword } = item;
     // A misspelt kind is read as what it resembles, so that its contents are still checked.
-    const kind = closest(keyword.text, BLOCK_KINDS) as BlockKind | undefined;
+    const kind =
+      BLOCK_KINDS.find((known) => known === keyword.text) ??
+      (closest(keyword.text, BLOCK_KINDS) as BlockKind | undefined);
     if (kind !== keyword.text) {
       problems.unknown(
         keyword,

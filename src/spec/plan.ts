@@ -118,7 +118,7 @@ export function objectOf(fields: Fields): Record<string, unknown> {
     key,
     value instanceof Map ? objectOf(value) : value,
   ]);
-  return defined(Object.fromEntries(pairs));
+  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
 }
 
 /** An item for each readable key of the section `key`. Undefined without that section. */
@@ -133,8 +133,9 @@ function entries<Read, Entry>(
     .map(([name, field]) => entry(name, field.value as Read));
 }
 
-function defined<Fields extends object>(object: Fields): Fields {
-  return Object.fromEntries(
-    Object.entries(object).filter(([, value]) => value !== undefined),
-  ) as Fields;
+/** Without its undefined fields. */
+function defined<Built extends object>(object: Built): Built {
+  const kept: Partial<Built> = {};
+  for (const key in object) if (object[key] !== undefined) kept[key] = object[key];
+  return kept as Built;
 }

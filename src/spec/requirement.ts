@@ -5,7 +5,7 @@ import { comparisonOf } from "./notations";
 import type { Place } from "./reading";
 import { mention } from "./reading";
 import type { RequirementLine, Value } from "./syntax/tree";
-import { isAtom } from "./syntax/tree";
+import { isAtom, spanOf } from "./syntax/tree";
 import { isUnavailable, readValues } from "./values";
 
 /**
@@ -15,6 +15,7 @@ import { isUnavailable, readValues } from "./values";
 export function readRequirement(node: RequirementLine, outer: Place): Requirement {
   const place = { ...outer, path: [node.level.text] };
   const { problems } = place;
+  reportReversed(node, place);
   const measure = node.measure && readMeasure(node.measure, place);
   const [op, limit] = [comparisonOf(node.bound), numberOf(node.bound?.limit)];
   const by = readScope(node, place);
@@ -40,6 +41,15 @@ export function readRequirement(node: RequirementLine, outer: Place): Requiremen
     return { ...written, measure: "", op: ">=", limit: 0 };
   }
   return { ...written, measure, op, limit, ...(by && { by }) };
+}
+
+function reportReversed({ measure, bound }: RequirementLine, { problems }: Place): void {
+  const op = comparisonOf(bound);
+  if (measure?.kind !== "number" || !op || !bound?.limit || bound.limit.kind === "number") return;
+  const mirrored = (op[0] === "<" ? ">" : "<") + op.slice(1);
+  const meant = `${problems.source.slice(bound.limit)} ${mirrored} ${measure.text}`;
+  const span = spanOf(measure, bound);
+  problems.syntax(span, `The measure comes first. Write ${meant}.`, problems.change(span, meant));
 }
 
 function readMeasure(value: Value, place: Place): string | undefined {

@@ -90,7 +90,24 @@ function reportLooseItems(items: readonly Item[], keys: readonly Key[], place: B
   const { problems, takesRequirements } = place;
   items.forEach((item, i) => {
     const previous: Item | undefined = items[i - 1];
-    if (item.kind === "stray") {
+    if (takesRequirements && item.kind === "setting" && Object.hasOwn(LEVELS, item.key.text)) {
+      const colon = {
+        start: item.key.end,
+        end: problems.source.text.indexOf(":", item.key.end) + 1,
+      };
+      const fix = {
+        title: "Remove the colon",
+        span: colon,
+        text: /\s/.test(problems.source.text.charAt(colon.end)) ? "" : " ",
+      };
+      problems.syntax(item.key, `${quoted(item.key.text)} takes no colon. Remove it.`, fix);
+    } else if (item.kind === "stray") {
+      if (
+        previous?.kind === "setting" &&
+        takesRequirements &&
+        Object.hasOwn(LEVELS, previous.key.text)
+      )
+        return;
       const starts = new Map(
         availableKeys(keys).map(({ name, shape }) => [
           name,
@@ -138,14 +155,7 @@ function reportUnknownKey(item: Setting | Section, keys: readonly Key[], place: 
   const message = `${place.owner} has no key ${quoted(name)}.`;
   const known = availableKeys(keys).map((key) => key.name);
   const homes = BLOCK_KINDS.filter((kind) => KEYS[kind].some((key) => key.name === name));
-  if (place.takesRequirements && Object.hasOwn(LEVELS, name) && item.kind === "setting") {
-    const colon = { start: item.key.end, end: problems.source.text.indexOf(":", item.key.end) + 1 };
-    problems.error(
-      item.key,
-      `"${name}" takes no colon. Remove it.`,
-      problems.remove(colon, "Remove the colon"),
-    );
-  } else if (place.takesRequirements && place.options?.some((option) => option.name === name)) {
+  if (place.takesRequirements && place.options?.some((option) => option.name === name)) {
     const moved = `options { ${problems.source.slice(item)} }`;
     problems.error(
       item.key,
@@ -176,13 +186,13 @@ function reportMissingKeys(
   }
 }
 
-/** Whether `node` holds a misspelt or half-typed `key`, which has an error of its own. */
+/** Whether `node` holds `key`, even misspelt or half-typed: that has an error of its own. */
 export function isAttempted(node: Block | Section, key: string): boolean {
   return node.items.some((item) => {
     if (item.kind === "requirement") return false;
     const word = item.kind === "stray" ? item.text.split(/[\s=]/)[0] : item.key.text;
-    const declared = item.kind !== "stray" && word !== key && ALL_KEYS.has(word);
-    return !declared && closest(word, [key]) !== undefined;
+    if (word === key) return true;
+    return (item.kind === "stray" || !ALL_KEYS.has(word)) && closest(word, [key]) !== undefined;
   });
 }
 

@@ -93,7 +93,7 @@ const NOTATIONS: Record<Notation, string> = {
   reference: "a group, highest or largest",
 };
 
-/** In words: "a whole number, at least 1". */
+/** In words: "a whole number that is at least 1". */
 export function describeShape(shape: Shape): string {
   switch (shape.type) {
     case "name":
@@ -109,12 +109,12 @@ export function describeShape(shape: Shape): string {
         50,
       );
     case "list":
-      return `a list, each ${describeShape(shape.item)}`;
+      return `${describeShape(shape.item)} (one or more)`;
     case "either":
-      return shape.shapes.map(describeShape).join(", or ");
+      return listOf(shape.shapes.map(describeShape), "or");
     case "record": {
       const holds = isSection(shape.value) ? "a section" : describeShape(shape.value);
-      return `a section in which each key is ${shape.key === "text" ? "a name" : NAMED[shape.key]} and holds ${holds}`;
+      return `a section that gives each ${shape.key === "column" ? "column" : "name"} ${holds}`;
     }
     case "section":
     case "options":
@@ -134,5 +134,6 @@ function describeNumber({ integer, min, max, above, below }: NumberShape): strin
     below !== undefined && `below ${below}`,
   ].filter((limit) => limit !== false);
   const noun = integer ? "a whole number" : "a number";
-  return limits.length > 0 ? `${noun} (${listOf(limits)})` : noun;
+  if (min !== undefined && max !== undefined) return `${noun} from ${min} to ${max}`;
+  return limits.length > 0 ? `${noun} that is ${listOf(limits)}` : noun;
 }

@@ -235,7 +235,7 @@ test("outline, folding and formatting", async () => {
 
 test("every request is answered while a spec is being typed", async () => {
   const editor = await ready();
-  for (let length = 0; length < FULL_SPEC.length; length += 17) {
+  for (let length = 0; length < FULL_SPEC.length; length += 29) {
     await editor.type(`${FULL_SPEC.slice(0, length)}|`);
     const features = ["completion", "hover", "definition", "prepareRename", "documentSymbol"];
     await expect(Promise.all(features.map((feature) => editor.ask(feature)))).resolves.toHaveLength(

@@ -78,7 +78,7 @@ test("a spec compiles to its plan", () => {
       domain: [
         { column: "age", low: 18, high: 90, integer: true },
         { column: "hours-per-week", low: 1, high: 99, integer: true },
-        { column: "race", values: ["White", "Black"] },
+        { column: "sex", values: ["Female", "Male"] },
       ],
     },
   ]);

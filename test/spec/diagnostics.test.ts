@@ -34,6 +34,13 @@ function cases(name: string, list: Case[]) {
 }
 
 cases("syntax", [
+  [audit("require accuracy >= «80 %»"), "no space", ">= 80%"],
+  [audit("require accuracy >= «0,8»"), "decimal point", ">= 0.8"],
+  [audit("require accuracy >= 0.8 by «sex × race»"), "a star", "sex * race"],
+  [audit("require «0.8 <= accuracy»"), "comes first", "accuracy >= 0.8"],
+  [audit("«require»: accuracy >= 0.8"), "no colon", "require accuracy"],
+  [data("where { age: «>= 18 and < 65» }"), "commas", ">= 18, < 65"],
+  [data("where { «sex == Male» }"), "a colon", "sex: Male"],
   [audit("require accuracy «=>» 0.8"), "Write >=", ">= 0.8"],
   [audit("require accuracy «>=»"), "A number is missing"],
   [audit("require «accuracy»"), "A limit is missing"],
@@ -167,7 +174,14 @@ cases("tables", [
   [data('groups { age { cuts: 25, 40  reference: "25 to < 40" } }')],
   [data("groups { sex { cuts: «1» } }"), "cannot be cut"],
   [data("weight: «debt»"), "negative"],
-  [certify("data: d  domain { debt: «0..5» }"), "holds fractions", "0.0..5.0"],
+  [
+    withModel(
+      'file: "wide.onnx"  inputs: age, debt',
+      "certify c { model: m  data: d  domain { debt: «0..5» } }",
+    ),
+    "holds fractions",
+    "0.0..5.0",
+  ],
 ]);
 
 cases("outcomes", [
@@ -176,7 +190,7 @@ cases("outcomes", [
   [data("label: outcome  positive: «hird»"), '"hired"', "hired"],
   [data("label: outcome  positive: HIRED  favourable: «reject3d»"), '"rejected"', "rejected"],
   [data("label: y  positive: yes  favourable: false")],
-  [data("score: ‹risk›"), "0.5", "threshold: 0.5"],
+  [data("score: «risk»"), "0.5", "threshold: 0.5"],
   [data("score: «fico»"), "580 to 710", "threshold: 650"],
   [data("score: fico  threshold: ‹0.5›"), "same decision"],
   [data("score: fico  prediction: p")],
@@ -198,6 +212,7 @@ cases("outcomes", [
 ]);
 
 cases("models", [
+  [certify("data: d  domain { «race»: White }"), "The model has no input"],
   [withModel('file: "m.onnx"')],
   [withModel('file: "m.onnx"  threshold: «50»'), "50%", "50%"],
   [

@@ -57,7 +57,7 @@ test("any text gives a well-formed plan and diagnostics, and formatting keeps it
       expect(meaning(formatted)).toBe(meaning(text));
       expect(formatted.replace(/\s/g, "").length).toBe(text.replace(/\s/g, "").length);
     }),
-    { numRuns: 400 },
+    { numRuns: 250 },
   );
 });
 

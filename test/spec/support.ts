@@ -171,7 +171,7 @@ certify proof {
   model: credit
   data: holdout
   protected: sex
-  domain { age: 18..90  hours-per-week: 1..99  race: White, Black }
+  domain { age: 18..90  hours-per-week: 1..99  sex: Female, Male }
   budget: 2m
   require unfair_share <= 1%
 }

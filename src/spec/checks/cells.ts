@@ -92,7 +92,7 @@ function checkDomain(
   if (!known) return;
   for (const atom of valuesOf(field).filter(isAtom)) {
     if (isAmong(atom, known) || (!categories && closest(atom.text, known) === undefined)) continue;
-    const message = `${categories ? "The model knows" : "The data has"} no ${quoted(atom.text)} in ${quoted(name)}.`;
+    const message = `${categories ? "The model" : "The data"} has no value ${quoted(atom.text)} for ${quoted(name)}.`;
     problems.unknown(atom, message, known, { write: cellText, severity: "warning" });
   }
 }

@@ -48,7 +48,8 @@ export function checkColumns(block: ReadBlock, scope: Scope, problems: Problems)
       const files = [...new Set(columns?.map((column) => column.file))];
       const lacks =
         files.length > 1 ? `Neither ${files.join(" nor ")} has a` : `${files[0]} has no`;
-      const message = columns
+      const ofTable = columns && !(path[0] === "domain" && scope.inputNames(block));
+      const message = ofTable
         ? `${lacks} column ${quoted(atom.text)}.`
         : `The model has no input ${quoted(atom.text)}.`;
       problems.unknown(atom, message, names);
@@ -72,6 +73,13 @@ export function knownColumns(
   if (block.fields.has("data") && !names) return undefined;
   const inputs = scope.inputNames(block);
   const [key] = mention.path;
+  if (key === "domain" && inputs) {
+    const unread = scope
+      .groupings(block)
+      .flat()
+      .filter((name) => matchingColumns(name, inputs).length === 0);
+    return [...new Set([...inputs, ...unread])];
+  }
   if (!names)
     return key === "domain" || !block.fields.has("options") ? inputs && [...inputs] : undefined;
   return [
@@ -138,7 +146,8 @@ function checkFewGroups(
   const groups = data.fields.get("groups")?.node;
   problems.warning(
     atom,
-    `${quoted(atom.text)} holds ${plural(column.distinct, "different number")}, too many to compare as groups. Cut it into bands in the data block: groups { ${rule} }.`,
+    `${quoted(atom.text)} holds ${plural(column.distinct, "different number")}, too many to compare as groups. ` +
+      `Cut it into bands in the data block: groups { ${rule} }.`,
     groups?.kind === "section"
       ? problems.insert(groups, rule)
       : problems.insert(data.node, `groups { ${rule} }`),

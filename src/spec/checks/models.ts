@@ -73,7 +73,9 @@ export function checkModelUse(task: ReadBlock, scope: Scope, problems: Problems)
   const classes = facts.task === "regression" ? [] : (facts.classes ?? []);
   const numbered = classes.length === 0 || (classes.length === 2 && classes.some(truthOf));
   if (positive !== undefined && !numbered && !classes.some((name) => sameOutcome(name, positive))) {
-    const message = `The data's positive value, ${quoted(positive)}, is not a class of ${quoted(model.name)}. Name ${listOf(classes.map(quoted), "or")} as positive.`;
+    const message =
+      `The data's positive value, ${quoted(positive)}, is not a class of ${quoted(model.name)}. ` +
+      `Name ${listOf(classes.map(quoted), "or")} as positive.`;
     problems.error(span, message);
   }
 }
@@ -100,7 +102,9 @@ function checkInputs(
     const open =
       undeclared?.filter((name) => !facts.inputs[names?.indexOf(name) ?? 0]?.categories) ?? [];
     if (open.length === 0) return;
-    const message = `Nothing says what values ${listOf(open.map(quoted))} may take. Name a data block, or add each to domain, as in domain { ${nameText(open[0])}: 0..9 }.`;
+    const message =
+      `Nothing says what values ${listOf(open.map(quoted))} may take. ` +
+      `Name a data block, or add each to domain, as in domain { ${nameText(open[0])}: 0..9 }.`;
     return problems.error(span, message);
   }
   const absent = undeclared?.filter((name) => lacks(columns, name));
@@ -124,7 +128,8 @@ function checkInputs(
     `inputs: ${mapped.map(nameText).join(", ")}`;
   problems.error(
     span,
-    `${plan.file} reads ${listOf(absent.map(quoted))}, which ${valueOf(data.fields, "file")} does not have.${didYouMean(absent[0], unused)} List the columns that feed it with inputs, in the model block.`,
+    `${plan.file} reads ${listOf(absent.map(quoted))}, which ${valueOf(data.fields, "file")} does not have.` +
+      `${didYouMean(absent[0], unused)} List the columns that feed it with inputs, in the model block.`,
     line ? problems.insert(model.node, line, "file") : undefined,
   );
 }

@@ -82,20 +82,19 @@ function thresholdFault(roles: Roles, problems: Problems): Fault | undefined {
   const { threshold } = plan;
   if (threshold && "op" in threshold && threshold.value !== "median") {
     if (threshold.value >= low && threshold.value <= high) return undefined;
-    const message = `The scores in ${quoted(score.name)} run from ${low} to ${high}, so this gives every row the same decision. Choose a cutoff within that range.`;
+    const message =
+      `The scores in ${quoted(score.name)} run from ${low} to ${high}, ` +
+      `so this gives every row the same decision. Choose a cutoff within that range.`;
     return { key: "threshold", severity: "warning", message };
   }
   if (isAttempted(data.node, "threshold") || isRegression(roles)) return undefined;
   const add = (text: string): Fix => problems.insert(data.node, `threshold: ${text}`, "score");
-  if (low >= 0 && high <= 1) {
-    const message = `No threshold is given, so scores of 0.5 or more count as positive. Add the cutoff in use, such as threshold: 0.5.`;
-    return { key: "score", severity: "warning", message, fixes: [add("0.5")] };
-  }
-  const middle = Number(((low + high) / 2).toPrecision(2));
+  const middle = low >= 0 && high <= 1 ? 0.5 : Number(((low + high) / 2).toPrecision(2));
   return {
     key: "score",
-    severity: dropsRows(data) ? "warning" : "error",
-    message: `The scores in ${quoted(score.name)} run from ${low} to ${high} and need a threshold. Add the cutoff in use, such as threshold: ${middle}, or threshold: <= ${middle} if low scores are positive.`,
+    message:
+      `The scores in ${quoted(score.name)} run from ${low} to ${high} and need a threshold. ` +
+      `Add the cutoff in use, such as threshold: ${middle}, or threshold: <= ${middle} if low scores are positive.`,
     fixes: [add(String(middle)), add("> median")],
   };
 }
@@ -152,7 +151,9 @@ function positiveFault(
     if (dropsRows(data) && outcomes.some((outcome) => truthOf(outcome) !== undefined)) continue;
     return {
       key,
-      message: `The ${key} ${quoted(plan[key] ?? "")} has ${listOf(outcomes.map(quoted))}. Say which is positive, as in positive: ${cellText(outcomes.at(-1) ?? "")}.`,
+      message:
+        `The ${key} ${quoted(plan[key] ?? "")} has ${listOf(outcomes.map(quoted))}. ` +
+        `Say which is positive, as in positive: ${cellText(outcomes.at(-1) ?? "")}.`,
       fixes: outcomes
         .slice(0, 6)
         .map((outcome) => problems.insert(data.node, `positive: ${cellText(outcome)}`, key)),

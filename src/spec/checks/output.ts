@@ -34,7 +34,9 @@ export function checkOutput(
 
   if (elsewhere || isAbsolute(route) || route.split(sep)[0] === "..") {
     const meant = stringText(win32.basename(output));
-    const message = `${quoted(output)} is outside ${within === undefined ? "this spec's folder" : "the workspace"}. Write within it, for example to ${meant}.`;
+    const message =
+      `${quoted(output)} is outside ${within === undefined ? "this spec's folder" : "the workspace"}. ` +
+      `Write within it, for example to ${meant}.`;
     problems.error(span, message, problems.change(span, meant));
   } else if (reader) {
     const meant = stringText(

@@ -51,7 +51,8 @@ function reportUnknown(
   const isFile = /\.\w+$/.test(atom.text);
   const declare = `Declare it: ${of} ${isFile ? "NAME" : nameText(atom.text)} { file: ${isFile ? quoted(atom.text) : '"..."'} }.`;
   const message = namesake
-    ? `${quoted(atom.text)} is ${namesake.kind === "audit" ? "an" : "a"} ${namesake.kind} block, not ${of === "data" ? "a data block" : "a model"}.`
+    ? `${quoted(atom.text)} is ${namesake.kind === "audit" ? "an" : "a"} ${namesake.kind} block, ` +
+      `not ${of === "data" ? "a data block" : "a model"}.`
     : `There is no ${of} block called ${quoted(atom.text)}.`;
   problems.unknown(
     atom,

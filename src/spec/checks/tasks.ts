@@ -24,7 +24,8 @@ export function checkTask(
   if (task.kind === "certify" && evidence?.value === "point") {
     problems.error(
       valueSpan(evidence),
-      "A certificate is judged on its proved limits, never on a point. Remove this, and require sampled_unfair_share if an estimate will do.",
+      "A certificate is judged on its proved limits, never on a point. " +
+        "Remove this, and require sampled_unfair_share if an estimate will do.",
       problems.remove(evidence.node),
     );
   }
@@ -51,14 +52,18 @@ function reportMethod(task: ReadBlock, { catalog }: Scope, problems: Problems): 
     const message = `${task.kind} tasks are not available in this version. Remove this one; the file's other tasks still run.`;
     problems.error(task.node.keyword, message, problems.remove(task.node, "Remove the task"));
   } else if (!field) {
-    const message = `The default ${task.kind} method, ${quoted(name)}, is not available in this version. Add a method: ${listOf(known, "or")}.`;
+    const message =
+      `The default ${task.kind} method, ${quoted(name)}, is not available in this version. ` +
+      `Add a method: ${listOf(known, "or")}.`;
     problems.error(
       headerOf(task),
       message,
       ...known.map((each) => problems.insert(task.node, `method: ${each}`)),
     );
   } else if (elsewhere) {
-    const message = `${quoted(name)} is a method of ${elsewhere.kind}, not of ${task.kind}. Change the kind of block, or choose ${listOf(known, "or")}.`;
+    const message =
+      `${quoted(name)} is a method of ${elsewhere.kind}, not of ${task.kind}. ` +
+      `Change the kind of block, or choose ${listOf(known, "or")}.`;
     problems.error(valueSpan(field), message, problems.change(task.node.keyword, elsewhere.kind));
   } else {
     const message = closest(name, known)

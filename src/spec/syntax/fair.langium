@@ -1,5 +1,5 @@
 // Every sequence of tokens parses, so that a half-typed line loses no other: each part is optional,
-// and what fits nowhere is a Stray. The checks report both. Keys are not keywords: see keys.ts.
+// and what fits nowhere is a Stray. The checks report both. Keys are not keywords: see ../keys.
 grammar Fair
 
 entry Spec: (items+=Block | Item | items+=StrayBrace)*;
@@ -25,7 +25,8 @@ fragment Word: text=(NUMERAL | QUOTED) | text=NAME ('(' List? ')'?)?;
 hidden terminal SPACE: /\s+/;
 hidden terminal COMMENT: /#[^\r\n]*/;
 // A line that opens a block ends the one before it, even if that lacks its closing brace.
-terminal KIND: /(?=[dmacrt])(?<=(?:^|[\r\n])[ \t]*)(?:data|model|audit|certify|repair|train)(?=[ \t]+(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")[ \t]*\{)/u;
+terminal KIND:
+    /(?=[dmacrt])(?<=(?:^|[\r\n])[ \t]*)(?:data|model|audit|certify|repair|train)(?=[ \t]+(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")[ \t]*\{)/u;
 terminal KEY: /(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")[ \t]*:/u;
 terminal HEAD: /(?:[\p{L}\p{N}_](?:\.?[\p{L}\p{M}\p{N}_-])*|"(?:""|[^"\r\n])*")(?=(?:\s|#[^\r\n]*[\r\n])*\{)/u;
 terminal LEVEL: /(?:require|warn)(?!\.?[\p{L}\p{M}\p{N}_-])/u;
