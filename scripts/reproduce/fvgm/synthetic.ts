@@ -89,17 +89,22 @@ export async function accuracy(): Promise<Comparison[]> {
 
 /**
  * Section 5: retraining on poisoned rows must trip a requirement. The paper's attack comes from
- * another paper; this one adds rows of group 0 just above the boundary, labelled negative.
+ * another paper; this one adds rows just above the boundary, labelled negative, to the group that
+ * has fewer positive labels.
  */
 export async function poisoning(): Promise<Comparison[]> {
   const random = seededRandom(0);
   const means = [0, 1].map(() => [0.5, 0.5]);
   const { rows, labels } = gaussianRows(means, 4000, random);
+  const positives = [0, 1].map(
+    (group) => labels.filter((label, i) => label && rows[i][2] === group).length,
+  );
+  const victim = Number(positives[1] < positives[0]);
   const poison = gaussianRows(
     means.map(() => [0.55, 0.55]),
     320,
     random,
-  ).rows.filter((row) => row[2] === 0);
+  ).rows.filter((row) => row[2] === victim);
   const requirements = [parseRequirement("demographic_parity_ratio >= 0.9", CATALOG)];
   const reports = await verify(
     [0, 40, 80, 160].map((count) => {

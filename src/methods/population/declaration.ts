@@ -88,7 +88,7 @@ const options = z.strictObject({
     .enum(["all", "learned"])
     .default("all")
     .describe(
-      "In a learned network: whether all features depend on the protected variables, or the score decides which, which tends to understate gaps.",
+      "Whether all features depend on the protected variables, or only those that learning picks, which tends to understate gaps.",
     ),
   smoothing: z
     .number()

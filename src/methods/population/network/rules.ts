@@ -30,7 +30,8 @@ export function checkStructure(
     const entries = settingCount([...own, variable], sizes);
     if (entries > MOST_TABLE_ENTRIES) {
       throw new InputError(
-        `${where} gives ${name} a table of ${plural(entries, "entry", "entries")}, too many to hold. Give it fewer parents, or use fewer bins.`,
+        `${where} gives ${name} a table of ${plural(entries, "entry", "entries")}, too many to hold. ` +
+          "Give it fewer parents, or use fewer bins.",
       );
     }
   });
@@ -39,7 +40,8 @@ export function checkStructure(
 export function checkGroupCount(count: number, names: readonly string[]): void {
   if (count <= MOST_GROUPS) return;
   throw new InputError(
-    `${names.map(quoted).join(" × ")} makes ${plural(count, "group")}, and certify population takes up to ${plural(MOST_GROUPS, "group")}. ` +
+    `${names.map(quoted).join(" × ")} makes ${plural(count, "group")}, ` +
+      `and certify population takes up to ${plural(MOST_GROUPS, "group")}. ` +
       "Band or merge values in the data's groups section, or protect fewer columns in one task.",
   );
 }

@@ -1,7 +1,7 @@
 import type { NumberFormat } from "../../../contract/format";
 import type { Measure } from "../../../contract/report";
 import type { Cell, GraphView, IntervalsView, TableView, View } from "../../../contract/views";
-import { groupingName, groupName } from "../../../contract/words";
+import { capitalized, groupingName, groupName } from "../../../contract/words";
 import { groupRates, type Partition } from "../groups";
 import { limitsShow, named, networkName, type Reading } from "./reading";
 
@@ -44,7 +44,8 @@ function networkGraph(reading: Reading): GraphView {
   };
   return {
     type: "graph",
-    title: `The population: ${networkName(reading)}`,
+    section: "Population",
+    title: capitalized(networkName(reading)),
     caption: `Each variable depends only on those that point to it. Protected ones are marked.${notes[origin]}`,
     nodes: variables.map(({ name }, variable) => ({
       label: name,

@@ -135,7 +135,8 @@ function fit(reading: Reading): FindingView[] {
   const [computed, observed] = [worst.computed, worst.observed].map((rate) =>
     formatNumber(rate, "percent"),
   );
-  const detail = `The furthest is ${worst.name}: ${computed} selected under the network, ${observed} in the data.`;
+  const furthest = missed.length > 0 ? "The furthest of them" : "The furthest";
+  const detail = `${furthest} is ${worst.name}: ${computed} selected under the network, ${observed} in the data.`;
   return [
     missed.length > 0
       ? finding(
