@@ -1,13 +1,11 @@
 // scripts/fixtures made these files, and stored each library's own predictions beside them.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, describe, expect, test } from "vitest";
-import { openDatabase } from "../../src/data/database";
-import { openTable } from "../../src/data/table";
+import { describe, expect, test } from "vitest";
 import { bindModel } from "../../src/models/bind";
 import { evaluateLifted } from "../../src/models/evaluate";
 import { inputColumns } from "../../src/models/score";
-import { FIXTURES, largestGap, modelOf } from "./support";
+import { FIXTURES, largestGap, modelOf, tableOf } from "./support";
 
 interface Answer {
   file: string;
@@ -18,9 +16,7 @@ interface Answer {
   columns: number[][];
 }
 
-const database = await openDatabase();
-const people = await openTable(database, { file: "people.csv" }, FIXTURES);
-afterAll(() => database.close());
+const people = await tableOf("people.csv", FIXTURES);
 
 describe.each(["pipelines", "networks", "boosters"])("%s", (family) => {
   const answers: Answer[] = JSON.parse(

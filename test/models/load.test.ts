@@ -5,7 +5,6 @@ import { expect, test } from "vitest";
 import { InputError } from "../../src/contract/errors";
 import { modelFacts } from "../../src/models/facts";
 import { loadModel } from "../../src/models/load";
-import { GraphWriter } from "../../src/models/onnx/write";
 import { folderWith } from "../support/folder";
 import { FIXTURES, modelOf } from "./support";
 
@@ -79,18 +78,6 @@ test("external weights are read only from the model's own folder", async () => {
   symlinkSync(join(folder, data.slice(3)), join(folder, "in", data));
   await expect(loadModel("in/plain.onnx", folder)).rejects.toThrow("outside its own folder");
 });
-
-test("an operator that the runtime lacks is named", async () => {
-  const graph = new GraphWriter();
-  graph.output("y", graph.node("Divination", [graph.input("x", "float", ["N", 1])]), "float", [
-    "N",
-    1,
-  ]);
-  const model = await modelOf(graph.toBytes("unknown"));
-  await expect(model.predict([Float64Array.of(1)])).rejects.toThrow(
-    /cannot run model.onnx: .*Divination/,
-  );
-}, 60_000);
 
 test.each([
   "sklearn-network.onnx",

@@ -126,3 +126,15 @@ test("the bundled example scores as scikit-learn's fit of its training rows does
   expect([...warnings, ...scorer.notes]).toEqual([]);
   expect(scorer.inputs.map((input) => input.name)).not.toContain("race");
 });
+
+test("an operator that the runtime lacks is named", async () => {
+  const graph = new GraphWriter();
+  graph.output("y", graph.node("Divination", [graph.input("x", "float", ["N", 1])]), "float", [
+    "N",
+    1,
+  ]);
+  const model = await modelOf(graph.toBytes("unknown"));
+  await expect(model.predict([Float64Array.of(1)])).rejects.toThrow(
+    /cannot run model.onnx: .*Divination/,
+  );
+});

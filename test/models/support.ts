@@ -1,7 +1,8 @@
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { afterAll, onTestFinished } from "vitest";
 import { openDatabase } from "../../src/data/database";
 import { openTable } from "../../src/data/table";
+import type { Database, Table } from "../../src/data/types";
 import { bindModel, type Binding } from "../../src/models/bind";
 import { loadModel } from "../../src/models/load";
 import { scoreTable } from "../../src/models/score";
@@ -22,10 +23,17 @@ export async function modelOf(source: string | object) {
   return model;
 }
 
+let database: Promise<Database> | undefined;
+const tables = new Map<string, Promise<Table>>();
+afterAll(async () => (await database)?.close());
+
+/** Each file is read once. */
 export async function tableOf(file: string, folder: string) {
-  const database = await openDatabase();
-  onTestFinished(() => database.close());
-  return openTable(database, { file }, folder);
+  const key = join(folder, file);
+  const opened = await (database ??= openDatabase());
+  const table = tables.get(key) ?? openTable(opened, { file }, folder);
+  tables.set(key, table);
+  return table;
 }
 
 /** Scores CSV text, whose rows are separated by " / ". */
