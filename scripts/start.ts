@@ -2,8 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { join, relative } from "node:path";
 import { parseReport } from "../src/contract/report";
-import { writeOutput } from "../src/data/output";
-import { renderReport } from "../src/view/render";
+import { renderText } from "../src/view/formats/text";
 
 const root = join(import.meta.dirname, "..");
 const page = join(root, "out", "mortgage.html");
@@ -13,19 +12,17 @@ const args = [
   ...["--protected", "race", "--label", "approved"],
 ];
 
+function evenhand(...more: string[]): string {
+  const options = { cwd: root, encoding: "utf8", maxBuffer: Infinity, stdio: "pipe" } as const;
+  return execFileSync(process.execPath, ["dist/cli.mjs", ...args, ...more], options);
+}
+
 console.log(`\n$ evenhand ${args.join(" ")}\n`);
-const json = execFileSync(process.execPath, ["dist/cli.mjs", ...args, "--format", "json"], {
-  cwd: root,
-  encoding: "utf8",
-  maxBuffer: Infinity,
-});
-const report = parseReport(json, "The audit's output");
-const opening = report.tasks.map((task) => ({
+const report = parseReport(evenhand("--format", "json"), "The audit's output");
+const tasks = report.tasks.map((task) => ({
   ...task,
   views: task.views.filter((view) => !view.section),
 }));
-console.log(
-  await renderReport({ ...report, tasks: opening }, "text", { colour: process.stdout.isTTY }),
-);
-await writeOutput(page, await renderReport(report, "html"));
+console.log(renderText({ ...report, tasks }, { colour: process.stdout.isTTY }));
+evenhand("--output", page);
 console.log(`The full report is in ${relative(process.cwd(), page)}`);

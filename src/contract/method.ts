@@ -31,6 +31,8 @@ export interface MethodDeclaration<Options extends z.ZodObject = z.ZodObject> {
   readonly needs: readonly Need[];
   readonly measures: readonly MeasureDeclaration[];
   readonly produces?: "model" | "scores" | "rows";
+  /** It has a cutoff of its own for a score column that has none. */
+  readonly scoresNeedNoThreshold?: boolean;
   /** A clock can end its work, so that two runs agree only within their limits. */
   readonly timed?: boolean;
   /** What it can take beyond what every task has. A task that gives it anything else is refused. */
