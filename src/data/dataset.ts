@@ -48,7 +48,7 @@ export function openDataset(
     const table = await applyFilters(join?.table ?? whole, plan);
     await join?.report(table);
     const rules = plan.groups ?? [];
-    for (const rule of rules) table.column(rule.column, "group");
+    for (const column of rules.flatMap(columnsOf)) table.column(column, "group");
     return new SqlDataset({ ...table.parts, parent: table }, plan, whole.rowCount);
   }
 
@@ -56,13 +56,19 @@ export function openDataset(
 }
 
 function namedColumns(plan: DataPlan): string[] {
-  const rules = [...(plan.groups ?? []), ...(plan.where ?? []), ...(plan.exclude ?? [])];
+  const filters = [...(plan.where ?? []), ...(plan.exclude ?? [])];
   const roles = [plan.label, plan.score, plan.prediction, plan.weight, plan.key];
   return [
     ...plan.protected,
     ...roles.flatMap((name) => name ?? []),
-    ...rules.map((rule) => rule.column),
+    ...(plan.groups ?? []).flatMap(columnsOf),
+    ...filters.map((filter) => filter.column),
   ];
+}
+
+/** An attribute given by probabilities has a name, but no column of its own. */
+function columnsOf(rule: GroupRule): string[] {
+  return rule.probabilities?.map(({ column }) => column) ?? [rule.column];
 }
 
 class SqlDataset extends SqlTable implements Dataset {
