@@ -1,6 +1,6 @@
 // Bundles the product: node scripts/build.mjs [--outdir DIR] [ENTRY...]
 import { chmodSync, copyFileSync, mkdirSync, rmSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 
@@ -43,7 +43,11 @@ const ENTRIES = {
   },
 };
 
-const RUNTIME_FILES = ["ort-wasm-simd-threaded.mjs", "ort-wasm-simd-threaded.wasm"];
+const RUNTIME_FILES = [
+  "onnxruntime-web/dist/ort-wasm-simd-threaded.mjs",
+  "onnxruntime-web/dist/ort-wasm-simd-threaded.wasm",
+  "glpk.js/dist/glpk.wasm",
+];
 
 const names = positionals.length > 0 ? positionals : Object.keys(ENTRIES);
 if (values.outdir === undefined && positionals.length === 0) {
@@ -69,6 +73,6 @@ await Promise.all(
 );
 
 for (const file of RUNTIME_FILES) {
-  copyFileSync(join(root, "node_modules/onnxruntime-web/dist", file), join(outdir, file));
+  copyFileSync(join(root, "node_modules", file), join(outdir, basename(file)));
 }
 if (names.includes("cli")) chmodSync(join(outdir, "cli.mjs"), 0o755);
