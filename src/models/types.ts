@@ -15,6 +15,15 @@ export interface InputRule {
   readonly whole?: readonly [low: number, high: number];
 }
 
+/** What a model that makes its own decisions gives each row. NaN in a row that it cannot score. */
+export interface Decisions {
+  readonly score: Float64Array;
+  /** The probability of a positive decision. Absent for amounts that have no cutoff. */
+  readonly positive?: Float64Array;
+  /** The probability of deferring. Absent for a model that never defers. */
+  readonly defer?: Float64Array;
+}
+
 /** A model file, before it is tied to a table. */
 export interface Model extends Omit<ModelFacts, "opaque"> {
   /** As the user wrote it. */
@@ -32,6 +41,11 @@ export interface Model extends Omit<ModelFacts, "opaque"> {
    * for a regression.
    */
   predict(columns: readonly InputColumn[], monitor?: Monitor): Promise<Float64Array[]>;
+  /**
+   * Present on a model that makes its own decisions, such as a repair. Takes a column per input, as
+   * `predict` does. Where it is present, use it in place of a threshold on `predict`.
+   */
+  decide?(columns: readonly InputColumn[], monitor?: Monitor): Promise<Decisions>;
   /** The model's weights. Throws an InputError that names what cannot be lifted. */
   lift(): Lifted;
   close(): Promise<void>;
