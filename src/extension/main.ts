@@ -33,7 +33,7 @@ export function activate(context: vscode.ExtensionContext): void {
     explorer,
     results,
     new InlineResults(results),
-    registerRunLenses(results),
+    registerRunLenses(),
     registerReportEditor(host),
     command("evenhand.audit", (target: unknown) => auditFairness(host, asUri(target))),
     command("evenhand.runSpec", (target: unknown, task: unknown) =>

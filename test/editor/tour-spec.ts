@@ -27,7 +27,7 @@ export async function tourSpec({ step, editor, folder, server }: Tour) {
   await step("the Run lens runs its task, and shows each result on its line", async () => {
     await editor.openFile("hiring.fair");
     await runLens().click();
-    await showsOn(">= 20%", /^✓ Pass: 45\.0% \(95% interval 40\.\d–\d\d\.\d%\)/);
+    await showsOn(">= 20%", /^✓ Pass: 45\.0% \(40\.\d–\d\d\.\d%\)/);
     await showsOn(">= 70%", /^✗ Fail: 45\.0%/);
     assert.equal(await resultOn("impact_ratio"), undefined);
     await editor.panel.locator(".requirement", { hasText: "selection_rate >= 70%" }).waitFor();
@@ -39,23 +39,13 @@ export async function tourSpec({ step, editor, folder, server }: Tour) {
     await testRow("hiring.fair")
       .getByRole("button", { name: /^Run Test/ })
       .click();
-    const open = await showsOn(
-      "impact_ratio >=",
-      /^\? Inconclusive: 0\.80 \(95% interval .*\).*\. \w+/,
-    );
+    const open = await showsOn("impact_ratio >=", /^\? Inconclusive: 0\.80 \(.*\).*\. \w+/);
     const colours = [open, await resultOn(">= 20%"), await resultOn(">= 70%")].map(
       ({ colour }) => colour,
     );
     assert.equal(new Set(colours).size, 3);
     await showsOn("audit typo", /Could not run.*impact_ratio/);
-    await testRow("hiring.fair").locator(".monaco-tl-twistie").waitFor();
-    await eventually(async () => {
-      const closed = page.locator(
-        '.test-explorer .monaco-list-row[aria-expanded="false"] .monaco-tl-twistie',
-      );
-      if ((await closed.count()) > 0) await closed.first().click({ timeout: 2000 });
-      assert.equal(await closed.count(), 0);
-    });
+    await editor.expandTests();
     await hasIcon("require selection_rate >= 20%", "passed");
     await hasIcon("require selection_rate >= 70%", "failed");
     await hasIcon("require impact_ratio >= 0.8", "skipped");

@@ -1,4 +1,5 @@
 /** Drives the editor in a browser as a user would. Every step waits for what it needs, never for a time. */
+import assert from "node:assert/strict";
 import {
   type Browser,
   chromium,
@@ -30,8 +31,9 @@ export class Workbench {
   }
 
   async open(origin: string, folder: string) {
-    await this.page.goto(`${origin}/?folder=${encodeURIComponent(folder)}`);
-    await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor();
+    const slowly = { timeout: 4 * PATIENCE_MS };
+    await this.page.goto(`${origin}/?folder=${encodeURIComponent(folder)}`, slowly);
+    await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor(slowly);
   }
 
   /** The report page in the editor that is showing. */
@@ -107,7 +109,9 @@ export class Workbench {
 
   async ticked(): Promise<string[]> {
     const rows = this.page.locator('.quick-input-list .monaco-list-row[aria-checked="true"]');
-    return rows.locator(".label-name").allInnerTexts();
+    return rows.evaluateAll((all) =>
+      all.map((row) => row.querySelector(".label-name")!.textContent!),
+    );
   }
 
   async accept() {
@@ -121,12 +125,16 @@ export class Workbench {
   async saveAs(title: string, ending: string, path: string) {
     await this.question(title);
     await eventually(async () => assert.ok((await this.input.inputValue()).endsWith(ending)));
+    // The dialog ignores Enter, and may put its own text back, while it is listing a folder.
     await eventually(async () => {
       if (!(await this.input.isVisible())) return;
-      await this.input.fill(path, { timeout: 5000 });
-      await this.page.locator(".quick-input-progress.active").waitFor({ state: "hidden" });
-      await this.page.keyboard.press("Enter");
-      await this.input.waitFor({ state: "hidden", timeout: 5000 });
+      const briefly = { timeout: 1000 };
+      if ((await this.input.inputValue(briefly)) !== path) {
+        await this.input.fill(path, briefly);
+        throw new Error(`The dialog does not keep ${path}.`);
+      }
+      await this.input.press("Enter", briefly);
+      await this.input.waitFor({ state: "hidden", ...briefly });
     });
   }
 
@@ -148,6 +156,17 @@ export class Workbench {
           })),
       ),
     );
+  }
+
+  async expandTests() {
+    const closed = this.page.locator(
+      '.test-explorer .monaco-list-row[aria-expanded="false"] .monaco-tl-twistie',
+    );
+    await this.page.locator(".test-explorer .monaco-list-row").first().waitFor();
+    await eventually(async () => {
+      if ((await closed.count()) > 0) await closed.first().click({ timeout: 2000 });
+      assert.equal(await closed.count(), 0);
+    });
   }
 
   async closeEditors() {

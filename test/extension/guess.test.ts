@@ -104,6 +104,20 @@ describe("with a model", () => {
     expect(accept(binary, { m: model })).toMatchObject({ positive: "1", favourable: "0" });
   });
 
+  test("a model without names gives way to a score, unless the table is about as wide as it", () => {
+    const unnamed = (...inputs: string[]) => ({ m: modelOf(inputs, { named: false }) });
+    const table = tableOf({
+      sex: SEXES,
+      a: AMOUNT,
+      b: AMOUNT,
+      c: AMOUNT,
+      risk: DECILES,
+      y: [0, 1],
+    });
+    expect(accept(table, unnamed("0"))).toMatchObject({ score: "risk" });
+    expect(accept(table, unnamed("0", "1", "2", "3"))).toMatchObject({ model: "m", label: "y" });
+  });
+
   test("a table of words does not fit a model of codes, nor the other way round", () => {
     const words = modelOf([], { inputs: [{ name: "job", type: "text", categories: ["cook"] }] });
     const [text, codes] = [tableOf({ job: ["cook", "nurse"] }), tableOf({ job: [3, 4] })];

@@ -6,7 +6,7 @@ import type { Answers } from "../../view/webview/messages";
 import { type Host, withoutLinks } from "../host";
 import { pathFrom } from "../paths";
 import { discover, kindOf } from "./discover";
-import { guessRoles, guessSubject, type KnownModel, modelFits } from "./guess";
+import { guessRoles, guessSubject, type KnownModel, nearlyFits } from "./guess";
 import { Library } from "./library";
 import { outcomeQuestion } from "./outcome";
 import { protectedOptions } from "./protected";
@@ -55,7 +55,7 @@ export async function auditFairness(host: Host, target?: vscode.Uri): Promise<vo
     warnOfUnusedModel(
       table,
       unreadable,
-      known.filter((one) => !modelFits(one.facts, facts)),
+      known.filter((one) => nearlyFits(one.facts, facts)),
     );
   const roles = guessRoles(facts, subject, model, columns);
   const question = outcomeQuestion(facts, roles, model);
@@ -138,6 +138,6 @@ function warnOfUnusedModel(table: string, unreadable: InputError[], unfit: Known
   const reason =
     unreadable[0]?.message ??
     (unfit[0] &&
-      `${table} lacks some inputs of ${unfit[0].path}; choose it in the panel to see which.`);
+      `${table} does not suit ${unfit[0].path}. Choose that model under Change settings to see why.`);
   if (reason) void vscode.window.showWarningMessage(withoutLinks(`No model is audited. ${reason}`));
 }

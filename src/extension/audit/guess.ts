@@ -5,6 +5,9 @@ import type { Answers } from "../../view/webview/messages";
 import { DECIDED, LABEL, NEGATED, PREDICTION, SCORE, UNWANTED, WANTED } from "./vocabulary";
 import { likeliest, outcomesOf, says, wordsOf } from "./vocabulary";
 
+/** Numeric columns that may stand beside a model's inputs: a label, an id and a weight. */
+const SPARE_COLUMNS = 3;
+
 export interface KnownModel {
   readonly path: string;
   readonly facts: ModelFacts;
@@ -30,12 +33,15 @@ export function guessSubject(
   if (predicted) return { prediction: predicted.name };
   const score = likeliest(free, scoreRank);
   if (score && isProbability(score)) return { score: score.name };
-  // A model without names fits almost any table, so it is weaker evidence than those columns.
-  if (fitting.length > 0) return { model: fitting[0].path };
+  // A model without names fits any wide table, so it counts for little unless the width is close.
+  const width = table.columns.filter((column) => column.type !== "text").length;
+  const close = fitting.find((model) => width <= model.facts.inputs.length + SPARE_COLUMNS);
+  if (close) return { model: close.path };
   // Beside a recorded decision, a score on another scale is usually an input: a credit score.
   const decided = binary.find((column) => says(column.name, DECIDED));
   if (decided) return { prediction: decided.name };
   if (score) return { score: score.name };
+  if (fitting.length > 0) return { model: fitting[0].path };
   const outcome = likeliest(binary, (column) => labelRank(column, table));
   return outcome ? { prediction: outcome.name } : {};
 }
@@ -81,6 +87,12 @@ export function modelFits(model: ModelFacts, table: TableFacts): boolean {
     const known = input.categories?.map(outcomeKey);
     return !known || !isNumeric(column) || known.some((value) => !Number.isNaN(Number(value)));
   });
+}
+
+/** Whether the table has most of a model's inputs by name, and so was probably meant for it. */
+export function nearlyFits(model: ModelFacts, table: TableFacts): boolean {
+  const found = model.inputs.filter((input) => columnOf(table, input.name));
+  return model.named && found.length > model.inputs.length / 2;
 }
 
 /** Whether a table holds more to audit than a bare outcome: a model's inputs, or its outputs. */

@@ -116,7 +116,8 @@ export class SpecExplorer implements vscode.Disposable {
     for (const item of items) run.skipped(item);
     if (status.kind === "error") {
       const failed = chosen.length > 0 ? chosen.map(({ item }) => item) : [file];
-      for (const item of failed) run.errored(item, new vscode.TestMessage(status.message));
+      for (const item of failed) run.errored(item, []);
+      run.appendOutput(`${status.message.replace(/\p{Cc}/gu, " ")}\r\n`);
     }
     return undefined;
   }
@@ -125,6 +126,9 @@ export class SpecExplorer implements vscode.Disposable {
 /**
  * Test Explorer has no state for "inconclusive". Such a requirement is marked as skipped, and its
  * task as errored, because a parent of passed and skipped items would be drawn as passed.
+ *
+ * The words go to the run's output. As test messages they would be drawn over the results on each
+ * line, and would stay there once stale.
  */
 function mark(
   run: vscode.TestRun,
@@ -132,26 +136,24 @@ function mark(
   report: Report,
   result: TaskReport,
 ): void {
-  const output = (text: string): void => run.appendOutput(`${text.replace(/\p{Cc}/gu, " ")}\r\n`);
-  const summary = taskOutcome(result).text;
-  const open: string[] = [];
-  output(`${task.name}: ${summary}`);
+  const output = (text: string, about: vscode.TestItem): void =>
+    run.appendOutput(`${text.replace(/\p{Cc}/gu, " ")}\r\n`, undefined, about);
+  output(`${task.name}: ${taskOutcome(result).text}`, item);
   matchResults(task.requirements, result.requirements).forEach((found, index) => {
-    if (!found) return run.skipped(lines[index]);
-    const { text, details } = requirementOutcome(report, result, found);
-    output(`  ${found.level} ${found.text}: ${text}`);
-    if (found.verdict === "pass") return run.passed(lines[index]);
-    if (found.verdict === "fail" && found.level === "require") {
-      return run.failed(lines[index], new vscode.TestMessage(details.join("\n")));
+    if (found) {
+      const { text, details } = requirementOutcome(report, result, found);
+      output(`  ${found.level} ${found.text}: ${text}`, lines[index]);
+      if (found.verdict !== "inconclusive")
+        output(`    ${details.slice(1).join(" ")}`, lines[index]);
     }
-    if (found.level === "require") open.push(`${found.text}: ${found.reason}`);
-    run.skipped(lines[index]);
+    if (found?.verdict === "pass") run.passed(lines[index]);
+    else if (found?.verdict === "fail" && found.level === "require") run.failed(lines[index], []);
+    else run.skipped(lines[index]);
   });
-  if (result.error !== undefined) run.errored(item, new vscode.TestMessage(result.error));
+  if (result.error !== undefined || result.verdict === "inconclusive") run.errored(item, []);
   else if (result.verdict === "pass") run.passed(item);
   else if (result.verdict === "fail") run.failed(item, []);
-  else if (result.verdict === "none") run.skipped(item);
-  else run.errored(item, new vscode.TestMessage([summary, ...open].join("\n")));
+  else run.skipped(item);
 }
 
 /** An item and those above it, its file first. */

@@ -1,9 +1,13 @@
 import * as vscode from "vscode";
-import type { Location } from "../../contract/plan";
 import { Tone } from "../../contract/views";
-import { matchResults, type Outcome, requirementOutcome, staleOutcome } from "./outcomes";
-import { taskOutcome } from "./outcomes";
 import { outlineOfDocument } from "./documents";
+import {
+  matchResults,
+  type Outcome,
+  requirementOutcome,
+  staleOutcome,
+  taskOutcome,
+} from "./outcomes";
 import type { SpecResults } from "./results";
 
 const STYLES: Record<Tone, vscode.ThemableDecorationAttachmentRenderOptions> = {
@@ -14,7 +18,12 @@ const STYLES: Record<Tone, vscode.ThemableDecorationAttachmentRenderOptions> = {
 };
 const TYPING_MS = 100;
 
-/** Shows each requirement's last result at the end of its line, and a task's error on its first. */
+interface Placed {
+  readonly line: number;
+  readonly outcome: Outcome;
+}
+
+/** Shows each requirement's last result at the end of its line, and a task's on its first. */
 export class InlineResults implements vscode.Disposable {
   private readonly types = Tone.options.map((tone) => ({
     tone,
@@ -56,21 +65,17 @@ export class InlineResults implements vscode.Disposable {
     }
   }
 
-  private outcomesIn(document: vscode.TextDocument): { line: number; outcome: Outcome }[] {
+  private outcomesIn(document: vscode.TextDocument): Placed[] {
     const text = document.getText();
     return outlineOfDocument(document).tasks.flatMap(({ name, location, requirements }) => {
       const result = this.results.get(document.uri, name, text);
       if (!result) return [];
       const { report, task, stale } = result;
-      const at = (
-        line: Location["line"],
-        outcome: Outcome,
-      ): { line: number; outcome: Outcome } => ({
+      const at = (line: number, outcome: Outcome): Placed => ({
         line,
         outcome: staleOutcome(outcome, stale),
       });
-      if (task.error !== undefined) return [at(location.line, taskOutcome(task))];
-      return matchResults(requirements, task.requirements).flatMap((matched, index) => {
+      const lines = matchResults(requirements, task.requirements).flatMap((matched, index) => {
         if (!matched) return [];
         const outcome = requirementOutcome(report, task, matched);
         // Among several on one line, each says which it is.
@@ -79,6 +84,7 @@ export class InlineResults implements vscode.Disposable {
         const text = shared ? `${outcome.text} [${matched.text}]` : outcome.text;
         return [at(endLine, { ...outcome, text })];
       });
+      return [at(location.line, taskOutcome(task)), ...lines];
     });
   }
 }

@@ -2,7 +2,7 @@
 import type { Requirement } from "../../contract/plan";
 import type { Report, RequirementResult, TaskReport } from "../../contract/report";
 import type { Tone } from "../../contract/views";
-import { evidenceLine, evidenceOf, resultLines, standingOf, summaryOf } from "../../view/verdicts";
+import { evidenceOf, resultLines, standingOf, summaryOf } from "../../view/verdicts";
 
 export interface Outcome {
   readonly tone: Tone;
@@ -19,7 +19,10 @@ export function requirementOutcome(
   result: RequirementResult,
 ): Outcome {
   const { label, tone } = standingOf(result.verdict, result.level);
-  const evidence = evidenceLine(evidenceOf(report, task, result));
+  const { value, interval, subject } = evidenceOf(report, task, result);
+  // Room is short beside an open report, so the confidence level is left to the details.
+  const limits = interval ? ` (${interval.replace(/^(\S+% )?interval /, "")})` : "";
+  const evidence = value + limits + (subject === "overall" ? "" : `, ${subject}`);
   const advice = result.verdict === "inconclusive" ? `. ${result.reason}` : "";
   const text = `${MARKS[tone]} ${label}: ${evidence}${advice}`;
   return { tone, text, details: resultLines(report, task, result) };
