@@ -1,0 +1,76 @@
+/**
+ * A decision table splits each group's rows into cells, and gives each cell a mixture of choices.
+ * Every rate is then linear in the mixture, so the best table is a linear program.
+ */
+import type { Aim, FitGrouping } from "../fitting";
+
+/** Sums of weights, by label. */
+export interface Mass {
+  readonly positive: number;
+  readonly negative: number;
+  readonly unlabelled: number;
+}
+
+export const NO_MASS: Mass = { positive: 0, negative: 0, unlabelled: 0 };
+
+/** One thing to do with a cell. What it neither accepts nor defers, it rejects. */
+export interface Choice {
+  readonly accepted?: Mass;
+  readonly deferred?: Mass;
+  /** Summed over the table and minimised. */
+  readonly cost: number;
+  /** Minimised among the tables of least cost. */
+  readonly tieBreak?: number;
+}
+
+export interface TableCell {
+  /** A position in the finest groups. */
+  readonly group: number;
+  readonly mass: Mass;
+  readonly choices: readonly Choice[];
+  /** What the base model accepts of it. Aims at `change(m)` need it in every cell. */
+  readonly base?: Mass;
+}
+
+/** `shares[cell][choice]`: the probability of each choice. A cell's add up to 1. */
+export type Shares = readonly (readonly number[])[];
+
+/** A method's own demand on the table, beside the aims. */
+export interface Condition {
+  /** As an error lists it among the requirements: "no group's accuracy falls". */
+  readonly name: string;
+  /** Each holds `low <= sum of coefficient(cell, choice) * share <= high`. Scale them to about 1. */
+  readonly rows: readonly {
+    coefficient(cell: TableCell, choice: Choice): number;
+    readonly low?: number;
+    readonly high?: number;
+  }[];
+}
+
+export interface TableProblem {
+  readonly cells: readonly TableCell[];
+  readonly groupings: readonly FitGrouping[];
+  readonly aims: readonly Aim[];
+  /** Which decision people want, for `impact_ratio`. */
+  readonly favourable: "positive" | "negative";
+  readonly conditions?: readonly Condition[];
+}
+
+/** Rejects, accepts and, if asked, defers a whole cell, in that order. Each costs its wrong answers. */
+export function plainChoices(mass: Mass, { defer = false } = {}): Choice[] {
+  const answers = [{ cost: mass.positive }, { accepted: mass, cost: mass.negative }];
+  return defer ? [...answers, { deferred: mass, cost: 0 }] : answers;
+}
+
+export function totalOf({ positive, negative, unlabelled }: Mass): number {
+  return positive + negative + unlabelled;
+}
+
+/** `a + times * b` */
+export function addMass(a: Mass, b: Mass = NO_MASS, times = 1): Mass {
+  return {
+    positive: a.positive + times * b.positive,
+    negative: a.negative + times * b.negative,
+    unlabelled: a.unlabelled + times * b.unlabelled,
+  };
+}
