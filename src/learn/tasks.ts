@@ -37,7 +37,8 @@ export function baselineOf(task: Task, examples: Examples): Baseline {
     for (let row = 0; row < targets.length; row++) sum += (weights?.[row] ?? 1) * of(targets[row]);
     return sum / totalWeight;
   };
-  if (task !== "binary" && average((target) => Number(target !== targets[0])) === 0) {
+  const first = targets[weights ? Array.from(weights).findIndex((weight) => weight > 0) : 0];
+  if (task !== "binary" && average((target) => Number(target !== first)) === 0) {
     throw new InputError("All the rows to learn from have one label. Check `label`.");
   }
   const mean = average((target) => target);

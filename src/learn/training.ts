@@ -35,7 +35,10 @@ export interface TrainOptions {
   readonly optimiser?: OptimiserSettings;
   /** Multiplies the rate after each epoch. Default: 1. */
   readonly rateDecay?: number;
-  /** The most. Default: enough for 2,000 steps, but at least 10 and at most 500. */
+  /**
+   * The most. Default: enough for 2,000 steps, but at least 10 and at most 500. In that many, a
+   * network learns a small table by heart unless `validation` stops it.
+   */
   readonly epochs?: number;
   /** The most rows in a batch; `Infinity` takes all, in their order. Default: 256. */
   readonly batchSize?: number;

@@ -88,19 +88,17 @@ function binary(
   const result = tape.allocate(rows, columns);
   // Operands that are whole or a single number make one long row.
   const flat = (a.size === 1 || a.size === result.size) && (b.size === 1 || b.size === result.size);
-  const line = (x: Tensor): number => (x.rows === 1 ? 0 : x.columns * 4);
-  const step = (x: Tensor): number => ((flat ? x.size : x.columns) === 1 ? 0 : 16);
   tape.kernel.binary(
     BINARY.indexOf(name),
     result.address,
     flat ? 1 : rows,
     flat ? result.size : columns,
     a.address,
-    line(a),
-    step(a),
+    lineBytes(a),
+    stepBytes(a, flat),
     b.address,
-    line(b),
-    step(b),
+    lineBytes(b),
+    stepBytes(b, flat),
   );
   result.links = [[a, (gradient) => sumTo(toFirst(gradient), a.rows, a.columns)]];
   if (toSecond && b === operand) {
@@ -115,4 +113,12 @@ function binary(
 /** The length of a side of the result, or NaN. */
 function fitted(a: number, b: number): number {
   return a === b || b === 1 ? a : a === 1 ? b : NaN;
+}
+
+function lineBytes(x: Tensor): number {
+  return x.rows === 1 ? 0 : x.columns * 4;
+}
+
+function stepBytes(x: Tensor, flat: boolean): number {
+  return (flat ? x.size : x.columns) === 1 ? 0 : 16;
 }

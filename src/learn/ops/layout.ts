@@ -11,7 +11,7 @@ export function transpose(x: Tensor): Tensor {
 /** The rows at these positions, in this order. Positions may repeat. */
 export function gatherRows(x: Tensor, positions: ArrayLike<number>): Tensor {
   const { tape } = x;
-  const kept = Int32Array.from(positions);
+  const kept = new Int32Array(positions);
   const list = store(tape, kept, x.rows);
   const result = tape.allocate(kept.length, x.columns);
   tape.kernel.gatherRows(result.address, x.address, list, kept.length, x.columns);
@@ -23,7 +23,7 @@ export function gatherRows(x: Tensor, positions: ArrayLike<number>): Tensor {
 export function scatterRows(x: Tensor, positions: ArrayLike<number>, rows: number): Tensor {
   const { tape } = x;
   if (positions.length !== x.rows) throw new Error("Each row needs one position.");
-  const kept = Int32Array.from(positions);
+  const kept = new Int32Array(positions);
   const list = store(tape, kept, rows);
   const result = tape.filled(0, rows, x.columns);
   tape.kernel.scatterRows(result.address, x.address, list, x.rows, x.columns);
@@ -65,7 +65,8 @@ export function concatColumns(parts: readonly Tensor[]): Tensor {
 
 /** Copies checked positions into the arena, and gives their address. */
 function store(tape: Tape, positions: Int32Array, rows: number): number {
-  for (const position of positions) {
+  for (let at = 0; at < positions.length; at++) {
+    const position = positions[at];
     if (position < 0 || position >= rows) throw new Error(`Row ${position} is not among ${rows}.`);
   }
   const { address } = tape.allocate(positions.length, 1);
