@@ -5,12 +5,15 @@
  * it is below. A class is decided when all its claims hold. Each copy of the model, one for each
  * combination of protected values, has a form for each claim: where it is positive, the claim holds.
  */
-import { MOST_BINS, shortfall } from "./shortfall";
-import { Floats, Integers, Space, floats, formList, greater, lesser } from "./space";
+import { MOST_BINS, shortfall, softShortfalls } from "./shortfall";
+import { Floats, Integers, Space, TABLE, floats, formList, greater, lesser } from "./space";
 import { T } from "./tune";
 
 /** Covers what is lost when a tiny share is taken from one. */
 const CANCELLATION = 1e-12;
+
+/** How many values of t are tried in `countInMeanSquare`. */
+const REACHES = 20;
 
 export class Credit {
   /** `forms[copy * claims + claim]`. */
@@ -23,6 +26,9 @@ export class Credit {
   private trial: Floats;
   private scratch: Floats;
   private means: Floats;
+  private reaches: Floats = floats(REACHES);
+  private losses: Floats = floats(REACHES);
+  private shares: Floats;
 
   /** `classOf` gives the class that each claim speaks for. */
   constructor(
@@ -38,6 +44,7 @@ export class Credit {
     this.trial = floats(mostColumns + 1);
     this.scratch = floats(mostColumns + 1);
     this.means = floats(copies * claims);
+    this.shares = floats(classes * REACHES);
   }
 
   /** Whether the forms decide the whole box. If not, the limits are 0 and 1. */
@@ -58,12 +65,40 @@ export class Credit {
 
   /** Narrows the limits to what the forms prove, if they hold on all but `setAside` of the box. */
   count(setAside: f64): void {
-    for (let i = 0; i < this.copies * this.claims; i++) {
-      this.means[i] = this.space.mean(this.forms[i]);
-    }
+    this.findMeans();
     this.upper = lesser(this.upper, 1 - this.fairShare(setAside) + CANCELLATION);
     for (let claim = 0; claim < this.claims; claim += 2) {
       this.lower = greater(this.lower, this.unfairShare(claim) - setAside - CANCELLATION);
+    }
+  }
+
+  /**
+   * Lowers the upper limit, for forms that are out by a remainder r whose mean square is at most
+   * `squares[margin]`. For any t, r can reach a form's value f only if 1 <= max(0, 1 - (f/t)^2) + (r/t)^2.
+   */
+  countInMeanSquare(squares: Floats): void {
+    let square = 1e-300;
+    for (let margin = 0; margin < squares.length; margin++) square += squares[margin];
+    for (let k = 0; k < REACHES; k++) this.reaches[k] = sqrt(square) * Math.pow(1.2, k + 1);
+    this.findMeans();
+    this.shares.fill(1);
+    for (let claim = 0; claim < this.claims; claim++) {
+      this.join(claim);
+      softShortfalls(this.space, this.joint[claim], this.reaches, this.losses);
+      for (let k = 0; k < REACHES; k++)
+        this.shares[this.classOf[claim] * REACHES + k] -= this.losses[k];
+    }
+    for (let k = 0; k < REACHES; k++) {
+      let fair = -square / (this.reaches[k] * this.reaches[k]);
+      for (let label = 0; label < this.classes; label++)
+        fair += greater(0, this.shares[label * REACHES + k]);
+      this.upper = lesser(this.upper, 1 - fair + CANCELLATION);
+    }
+  }
+
+  private findMeans(): void {
+    for (let i = 0; i < this.copies * this.claims; i++) {
+      this.means[i] = this.space.mean(this.forms[i]);
     }
   }
 
@@ -133,7 +168,7 @@ export class Credit {
     return best;
   }
 
-  /** Shares the slope of the lowest copy, or the mean slope, whichever costs the constant less. */
+  /** Takes the slopes of the lowest copy, or mean slopes and least table entries if that is higher. */
   private join(claim: i32): void {
     const joint = this.joint[claim];
     const trial = this.trial;
@@ -144,19 +179,28 @@ export class Credit {
       trial[j] = 0;
     }
     if (this.lowerBeneath(joint, claim) === 0) return;
-    const part = 1 / f64(this.copies);
     for (let copy = 0; copy < this.copies; copy++) {
       const form = this.forms[copy * this.claims + claim];
-      for (let j = 0; j <= columns; j++) trial[j] += part * form[j];
+      for (let a = 0; a < this.space.axisCount; a++) {
+        const axis = this.space.axes[a];
+        if (axis.kind !== TABLE) {
+          trial[axis.column] += form[axis.column] / f64(this.copies);
+          continue;
+        }
+        const mean = this.space.meanOn(axis, form);
+        for (let j = axis.column; j < axis.column + i32(axis.count); j++) {
+          trial[j] = copy === 0 ? form[j] - mean : lesser(trial[j], form[j] - mean);
+        }
+      }
     }
     this.lowerBeneath(trial, claim);
     if (this.space.mean(trial) <= this.space.mean(joint)) return;
     for (let j = 0; j <= columns; j++) joint[j] = trial[j];
   }
 
-  /** Lowers a form until no copy's is below it, and returns by how much. */
+  /** Moves a form to just beneath those of all copies, and returns how far down that was. */
   private lowerBeneath(target: Floats, claim: i32): f64 {
-    let drop = 0.0;
+    let drop = -Infinity;
     for (let copy = 0; copy < this.copies; copy++) {
       const form = this.forms[copy * this.claims + claim];
       for (let j = 0; j <= this.space.columns; j++) this.scratch[j] = form[j] - target[j];

@@ -1,8 +1,10 @@
 /** What the kernel exports. One instance serves one model; kernel.ts gives the calls their types. */
 import { boundNeurons } from "./bounds";
 import { Credit } from "./credit";
+import { Ensemble } from "./ensemble";
 import { Enumeration, MOST_POINTS } from "./enumerate";
 import { Layer } from "./layer";
+import { Leaves, Lists } from "./leaves";
 import { boundMargins } from "./margins";
 import { Network, Variable } from "./network";
 import { CONTINUOUS, Floats, Space, TABLE, floats, integers } from "./space";
@@ -16,6 +18,7 @@ export { tune } from "./tune";
 let credit!: Credit;
 let network!: Network;
 let enumeration!: Enumeration;
+let ensemble!: Ensemble;
 let scores!: Floats;
 let parts!: Floats;
 let mostColumns = 0;
@@ -152,7 +155,32 @@ export function form(index: i32): Floats {
   return credit.forms[index];
 }
 
-export function assessTables(): void {
-  if (!credit.settle()) credit.count(0);
+export function setUpEnsemble(
+  maskStarts: Floats,
+  masks: Floats,
+  leafStarts: Floats,
+  leafMasks: Floats,
+  values: Floats,
+  setOf: Floats,
+  copySets: Floats,
+  constants: Floats,
+): void {
+  const leaves = new Leaves(
+    mostColumns,
+    new Lists(maskStarts, masks),
+    new Lists(leafStarts, leafMasks),
+  );
+  ensemble = new Ensemble(credit, leaves, values, setOf, copySets, constants);
+}
+
+export function cellChances(): Floats {
+  return ensemble.leaves.chances;
+}
+
+export function assessTables(inMeanSquare: bool): void {
+  if (!credit.settle()) {
+    credit.count(0);
+    if (inMeanSquare && credit.upper - credit.lower > T[16]) ensemble.assess();
+  }
   report(0);
 }

@@ -8,6 +8,7 @@
 import { Axis, CONTINUOUS, Floats, POINTS, Space, greater } from "./space";
 
 export const MOST_BINS = 4096;
+const SOFT_BINS = 512;
 /** Room for the threshold to move up. Once it is used, terms are rounded down. */
 const SPARE_BINS = 8;
 const BYTES = (MOST_BINS + SPARE_BINS + 16) * 4;
@@ -38,7 +39,39 @@ export function shortfall(space: Space, form: Floats, bins: i32): f64 {
   const depth = -space.least(form);
   if (depth < 0) return 0;
   if (!(depth > 1e-200 && space.greatest(form) > 0)) return 1;
-  const perUnit = f64(bins) / depth;
+  convolve(space, form, f64(bins) / depth, bins);
+  // The sum is a whole number of bins; 1e-6 covers the rounding of `excess` and of the terms.
+  const last = bins + i32(excess + 1e-6);
+  let share = 0.0;
+  for (let bin = 0; bin <= last; bin++) share += load<f32>(current + bin * 4);
+  return roundedUp(share);
+}
+
+/** For each reach t, an upper limit on the mean of 1 - (max(0, form) / t)^2, where that is positive. */
+export function softShortfalls(space: Space, form: Floats, reaches: Floats, means: Floats): void {
+  const least = space.least(form);
+  const greatest = space.greatest(form);
+  means.fill(1);
+  if (!(greatest > 0)) return;
+  const step = greater(greatest - least, 1e-9 * greatest) / SOFT_BINS;
+  convolve(space, form, 1 / step, SOFT_BINS);
+  for (let k = 0; k < reaches.length; k++) {
+    const perReach = 1 / reaches[k];
+    let mean = 0.0;
+    for (let bin = 0; bin < length; bin++) {
+      const part = greater(0, least + (f64(bin) - excess - 1e-6) * step) * perReach;
+      if (part >= 1) break;
+      mean += load<f32>(current + bin * 4) * (1 - part * part);
+    }
+    means[k] = roundedUp(mean);
+  }
+}
+
+function roundedUp(share: f64): f64 {
+  return min(1, share * (1 + f64(passes) * PASS_ERROR) + 1e-30);
+}
+
+function convolve(space: Space, form: Floats, perUnit: f64, bins: i32): void {
   length = (bins + SPARE_BINS + 8) & ~7;
   for (let at = 0; at < length * 4; at += 16) v128.store(current + at, f32x4.splat(0));
   store<f32>(current, 1);
@@ -54,11 +87,6 @@ export function shortfall(space: Space, form: Floats, bins: i32): f64 {
     if (axis.kind === CONTINUOUS) addSteps(CONTINUOUS_STEPS, span / CONTINUOUS_STEPS);
     else addSteps(axis.count, span / (axis.count - 1));
   }
-  // The sum is a whole number of bins; 1e-6 covers the rounding of `excess` and of the terms.
-  const last = bins + i32(excess + 1e-6);
-  let share = 0.0;
-  for (let bin = 0; bin <= last; bin++) share += load<f32>(current + bin * 4);
-  return min(1, share * (1 + f64(passes) * PASS_ERROR) + 1e-30);
 }
 
 /** The bin for a term, given what its axis has already added to the excess. */

@@ -33,18 +33,27 @@ interface Exports {
   addTable(count: number): void;
   chances(): number;
   form(index: number): number;
-  assessTables(): void;
+  setUpEnsemble(
+    maskStarts: number,
+    masks: number,
+    leafStarts: number,
+    leaves: number,
+    values: number,
+    setOf: number,
+    copySets: number,
+    constants: number,
+  ): void;
+  cellChances(): number;
+  assessTables(inMeanSquare: boolean): void;
 }
 
 export const AXIS_KINDS = { integer: 0, real: 1, points: 2, table: 3 };
 export const ACTIVATIONS = { identity: 0, relu: 1, sigmoid: 2, tanh: 3, exp: 4 };
 
-export const TUNE: number[] = process.env.TUNE
-  ? JSON.parse(process.env.TUNE)
-  : [
-      150, 0.25, 0.3, 1, 96, 0.0005, 1, 1, 0.3, 1, 0.05, 1, 0.5, 0, 1, 1, 0, 0, 0, 0, 0.5, 0.2, 0,
-      1,
-    ];
+export const TUNE: number[] = [
+  150, 0.25, 0.3, 1, 96, 0.0005, 1, 1, 0.3, 1, 0.05, 1, 0.5, 0, 1, 1, 0, 0, 0, 0, 0.3, 1, 0, 0, 0,
+  1, 0,
+];
 let compiled: WebAssembly.Module | undefined;
 
 export class Kernel {

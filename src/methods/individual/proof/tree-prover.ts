@@ -8,7 +8,8 @@ import type { Random } from "../../../numerics/random";
 import type { Cell } from "./cells";
 import { drawWeighted, runningTotals } from "./features";
 import { BOTH, Forest, LEFT, PROTECTED, RIGHT, compileTrees, type CellTest } from "./forest";
-import { Kernel, TUNE } from "./kernel";
+import { Kernel } from "./kernel";
+import { sendLeaves } from "./leaf-sets";
 import {
   ROUNDOFF,
   type Assessment,
@@ -19,6 +20,7 @@ import {
 } from "./problem";
 import { Tables, type Layout } from "./tables";
 import { writeForms } from "./tree-forms";
+import { bestTest } from "./tree-split";
 
 const BITS = 30;
 
@@ -46,9 +48,10 @@ export class TreeProver implements Prover {
   private readonly shared: Tables;
   private readonly own: Tables;
   private readonly allowances: readonly number[];
-  private readonly scores: Float64Array;
   private readonly kernel: Kernel;
   private readonly chances: Float64Array;
+  /** As `chances`, but by cell rather than by column. */
+  private readonly cellChances: Float64Array;
   private readonly forms: readonly Float64Array[][];
   private readonly results: Float64Array;
 
@@ -81,8 +84,9 @@ export class TreeProver implements Prover {
     this.shared = new Tables(tests, this.layout, body.base.length);
     this.own = new Tables(tests, this.layout, body.base.length);
     this.allowances = roundingAllowances(forest, ROUNDOFF[problem.lifted.precision]);
-    this.scores = new Float64Array(tests.length);
     const kernel = (this.kernel = new Kernel(problem, columns, columns));
+    sendLeaves(kernel, problem, { cells, tests, forest }, this.allowances);
+    this.cellChances = kernel.view(kernel.call.cellChances());
     const claims = problem.rule.cuts;
     this.chances = kernel.view(kernel.call.chances());
     this.forms = problem.copies.map((_, copy) =>
@@ -100,7 +104,7 @@ export class TreeProver implements Prover {
     this.bound(forest);
     const [lower, upper] = [mass * this.results[0], mass * this.results[1]];
     if (lower === upper) return { mass, lower, upper, split: -1 };
-    const split = this.bestTest(known);
+    const split = bestTest(forest, this.tests, known.shares);
     if (split >= 0) return { mass, lower, upper, split };
     const point = this.cells.map(
       (cells, v) => cells.find((_, cell) => this.has(box, v, cell))!.value,
@@ -134,6 +138,7 @@ export class TreeProver implements Prover {
     const { layout, chances } = this;
     let mass = 1;
     let column = 0;
+    let firstCell = 0;
     this.kernel.call.clearTables();
     this.cells.forEach((cells, v) => {
       const start = (layout.starts[v] = column);
@@ -143,7 +148,10 @@ export class TreeProver implements Prover {
         layout.cellAt[column] = cell;
         total += chances[column++] = cells[cell].chance;
       }
-      for (let at = start; at < column; at++) chances[at] /= total;
+      this.cellChances.fill(0, firstCell, firstCell + cells.length);
+      for (let at = start; at < column; at++)
+        this.cellChances[firstCell + layout.cellAt[at]] = chances[at] /= total;
+      firstCell += cells.length;
       this.kernel.call.addTable(column - start);
       layout.ends[v] = column;
       mass *= total;
@@ -203,39 +211,7 @@ export class TreeProver implements Prover {
       copyForest.roots.forEach((_, tree) => own.add(copyForest, tree));
       writeForms(this.problem.rule, own, this.allowances, this.layout, this.forms[copy]);
     });
-    this.kernel.call.assessTables();
-  }
-
-  /** The test that most narrows the ranges of leaves, weighted by how much of the box meets it. */
-  private bestTest({ forest, shares }: Level): number {
-    const { scores, tests } = this;
-    const { low, high } = forest;
-    const G = TUNE;
-    let best = -1;
-    scores.fill(0);
-    const visit = (node: number, reach: number, top: number): void => {
-      const test = forest.test[node];
-      if (test < 0) return;
-      const right = forest.right[node];
-      const share = shares[test];
-      const { variable } = tests[test];
-      const below =
-        share * (high[node + 1] - low[node + 1]) + (1 - share) * (high[right] - low[right]);
-      const onTop = top === -2 || top === variable;
-      if (variable !== PROTECTED) {
-        const gain = high[node] - low[node] - below;
-        scores[test] +=
-          reach *
-          (onTop ? G[20] * below + G[21] * gain : gain + G[22] * below) *
-          (forest.differs[node] ? G[23] : 1);
-        if (best < 0 || scores[test] > scores[best]) best = test;
-      }
-      const next = variable === PROTECTED ? top : onTop ? variable : -3;
-      visit(node + 1, reach * share, next);
-      visit(right, reach * (1 - share), next);
-    };
-    for (const root of forest.roots) visit(root, 1, -2);
-    return best;
+    this.kernel.call.assessTables(this.problem.rule.pooled === undefined);
   }
 }
 
