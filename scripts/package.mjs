@@ -1,6 +1,13 @@
 // Writes a VSIX for this platform from a build: node scripts/package.mjs [--dist DIR] [--output FILE]
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
@@ -51,6 +58,7 @@ function stage() {
   for (const path of [".vscodeignore", ...Array.from(listed, (match) => match[1])]) {
     if (path !== "dist/" && existsSync(join(root, path))) copy(join(root, path), path);
   }
+  rmSync(join(staging, "media/screenshots"), { recursive: true, force: true });
   copy(dist, "dist", (path) => path === dist || !/^cli[.-]/.test(basename(path)));
   for (const name of NATIVE) {
     copy(
@@ -65,9 +73,9 @@ function stage() {
   const kept = Object.entries(manifest).filter(([key]) => !npmOnly.includes(key));
   writeFileSync(join(staging, "package.json"), JSON.stringify(Object.fromEntries(kept), null, 2));
 
-  const readme = join(staging, "README.md");
-  if (existsSync(readme) && !manifest.repository) {
-    writeFileSync(readme, withoutRelativeLinks(readFileSync(readme, "utf8")));
+  for (const page of ["README.md", "CHANGELOG.md"].map((name) => join(staging, name))) {
+    if (!existsSync(page) || manifest.repository) continue;
+    writeFileSync(page, withoutRelativeLinks(readFileSync(page, "utf8")));
   }
 }
 

@@ -77,9 +77,9 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
     await shows(
       editor,
       ".guesses",
-      /Model ?approval\.onnx \(guessed\)/,
-      /Label ?approved \(guessed\)/,
-      /Threshold ?0\.5 \(guessed\)/,
+      /Model[: ]*approval\.onnx \(guessed\)/,
+      /Label[: ]*approved \(guessed\)/,
+      /Threshold[: ]*0\.\d+ \(guessed\)/,
     );
     await editor.panel.locator("figure svg").first().waitFor();
   });
@@ -92,14 +92,14 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
       await threshold.fill("high");
       await threshold.press("Enter");
       await shows(editor, "[role=alert]", /"high" as threshold/);
-      await threshold.fill("0.8");
+      await threshold.fill("0.71");
       await threshold.press("Enter");
       await button(editor, "Save report").waitFor();
       await shows(
         editor,
         ".guesses",
-        /Threshold ?0\.8(?! \(guessed)/,
-        /Label ?approved \(guessed\)/,
+        /Threshold[: ]*0\.71(?! \(guessed)/,
+        /Label[: ]*approved \(guessed\)/,
       );
     },
   );
@@ -166,11 +166,11 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
       await shows(
         editor,
         ".guesses",
-        /Score ?decile_score/,
-        /Label ?two_year_recid/,
-        /Positive ?1/,
-        /Favourable ?0/,
-        /Threshold ?>= 5/,
+        /Score[: ]*decile_score/,
+        /Label[: ]*two_year_recid/,
+        /Positive[: ]*1/,
+        /Favourable[: ]*0/,
+        /Threshold[: ]*>= 5/,
       );
       // ProPublica's table: 1,522 of 3,696 Black defendants were scored low.
       await shows(editor, ".headline", /African-American.*41\.2%/);

@@ -30,6 +30,7 @@ test("tables and models are told from the other files of a project", async () =>
   expect(await discover(folder)).toEqual({
     tables: ["frame.json", "scores.json", "data/Rows.CSV"],
     models: ["boost.json", "gbm.txt", "net.onnx"],
+    specs: [],
   });
 });
 
@@ -42,13 +43,23 @@ test("only the tables that fit are offered, with any that could not be read", as
     },
   };
   const offered = (...tables: string[]) =>
-    new Library(reader, ".", { tables, models: ["m"] }).fittingTables(undefined);
+    new Library(reader, ".", { tables, models: ["m"], specs: [] }).fittingTables(undefined);
   expect(await offered("branches.csv", "loans.csv")).toEqual(["loans.csv"]);
   expect(await offered("broken.csv", "branches.csv", "loans.csv")).toEqual([
     "loans.csv",
     "broken.csv",
   ]);
   expect(await offered("branches.csv", "towns.csv")).toEqual(["branches.csv", "towns.csv"]);
+});
+
+test("a model's threshold is taken from a spec that names that very file", async () => {
+  const folder = folderWith({
+    "checks/a.fair":
+      'model m { file: "../m.onnx"  threshold: top(10%) }  model n { file: "n.onnx"  threshold: 0.9 }',
+  });
+  const library = new Library(undefined as never, folder, await discover(folder));
+  expect(await library.statedThreshold("m.onnx")).toBe("top(10%)");
+  expect(await library.statedThreshold("n.onnx")).toBeUndefined();
 });
 
 const answers = { table: "data/t.csv", protected: ["sex"], model: "m.onnx", threshold: "0.6" };

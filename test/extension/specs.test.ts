@@ -29,7 +29,8 @@ test("a spec's tasks run around one that has an error, and read well on their li
   });
   const open = requirementOutcome(report, ratio, ratio.requirements[1]);
   expect(open.tone).toBe("unsure");
-  expect(open.text).toContain(ratio.requirements[1].reason);
+  expect(open.text).toMatch(/^\? Inconclusive: 0\.80 \(.*\), sex: F\. .*(settle|rows)/);
+  expect(open.details).toContain(ratio.requirements[1].reason);
 });
 
 test("results follow requirements that move, or whose limit is edited", () => {

@@ -57,7 +57,11 @@ export async function auditFairness(host: Host, target?: vscode.Uri): Promise<vo
       unreadable,
       known.filter((one) => nearlyFits(one.facts, facts)),
     );
-  const roles = guessRoles(facts, subject, model, columns);
+  const stated = subject.model && (await library.statedThreshold(subject.model));
+  const roles = {
+    ...guessRoles(facts, subject, model, columns),
+    ...(stated && { threshold: stated }),
+  };
   const question = outcomeQuestion(facts, roles, model);
   const outcome = question && (await askOutcome(question));
   if (question && !outcome) return;

@@ -1,4 +1,4 @@
-/** Finds the tables and models in a folder, by name and by a look at their first bytes. */
+/** Finds the tables, models and specs in a folder, by name and by a look at their first bytes. */
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { REPORT_SUFFIX } from "../../contract/report";
@@ -9,16 +9,17 @@ const SKIPPED = /^(\.|~\$|(node_modules|venv|env|site-packages|__pycache__)$)/;
 const MOST_FOLDERS = 500;
 const MOST_FILES = 5000;
 
-export type FileKind = "table" | "model";
+export type FileKind = "table" | "model" | "spec";
 
 export interface Found {
   /** Relative to the folder, the shallowest first. */
   readonly tables: string[];
   readonly models: string[];
+  readonly specs: string[];
 }
 
 export async function discover(folder: string): Promise<Found> {
-  const found: Found = { tables: [], models: [] };
+  const found: Found = { tables: [], models: [], specs: [] };
   const queue = [folder];
   let files = 0;
   for (let next = 0; next < Math.min(queue.length, MOST_FOLDERS) && files < MOST_FILES; next++) {
@@ -29,7 +30,7 @@ export async function discover(folder: string): Promise<Found> {
       if (entry.isDirectory()) queue.push(path);
       else if (files++ < MOST_FILES) {
         const kind = await kindOf(path);
-        if (kind) found[kind === "table" ? "tables" : "models"].push(pathFrom(folder, path));
+        if (kind) found[`${kind}s`].push(pathFrom(folder, path));
       }
     }
   }
@@ -38,6 +39,7 @@ export async function discover(folder: string): Promise<Found> {
 
 export async function kindOf(path: string): Promise<FileKind | undefined> {
   if (TABLE.test(path)) return "table";
+  if (path.endsWith(".fair")) return "spec";
   if (/\.onnx$/i.test(path)) return "model";
   if (!/\.(json|txt)$/i.test(path) || path.endsWith(REPORT_SUFFIX)) return undefined;
   const head = await headOf(path).catch(() => "");

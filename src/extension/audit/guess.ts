@@ -2,8 +2,19 @@
 import type { ColumnFacts, ModelFacts, TableFacts } from "../../contract/facts";
 import { matchingColumns, outcomeKey, truthOf } from "../../contract/names";
 import type { Answers } from "../../view/webview/messages";
-import { DECIDED, LABEL, NEGATED, PREDICTION, SCORE, UNWANTED, WANTED } from "./vocabulary";
-import { likeliest, outcomesOf, says, wordsOf } from "./vocabulary";
+import {
+  DECIDED,
+  LABEL,
+  likeliest,
+  NEGATED,
+  outcomesOf,
+  PREDICTION,
+  says,
+  SCORE,
+  UNWANTED,
+  WANTED,
+  wordsOf,
+} from "./vocabulary";
 
 /** Numeric columns that may stand beside a model's inputs: a label, an id and a weight. */
 const SPARE_COLUMNS = 3;

@@ -1,7 +1,9 @@
-import { stat } from "node:fs/promises";
-import { posix, resolve } from "node:path";
+import { readFile, stat } from "node:fs/promises";
+import { dirname, posix, resolve } from "node:path";
 import { InputError } from "../../contract/errors";
 import type { ModelFacts, TableFacts } from "../../contract/facts";
+import { CATALOG } from "../../methods/catalog";
+import { compileSpec, thresholdText } from "../../spec";
 import type { FactReader } from "../facts";
 import type { Found } from "./discover";
 import { type KnownModel, modelFits, tableFits } from "./guess";
@@ -14,6 +16,7 @@ const MOST_BYTES = 200e6;
 export class Library implements Found {
   readonly tables: string[];
   readonly models: string[];
+  readonly specs: string[];
 
   constructor(
     private readonly reader: FactReader,
@@ -22,6 +25,7 @@ export class Library implements Found {
   ) {
     this.tables = [...found.tables];
     this.models = [...found.models];
+    this.specs = found.specs;
   }
 
   table(file: string, signal?: AbortSignal): Promise<TableFacts> {
@@ -70,6 +74,20 @@ export class Library implements Found {
       if (fits) fitting.push(table);
     }
     return fitting.length > 0 ? [...fitting, ...unreadable] : tables;
+  }
+
+  /** The threshold that the nearest spec gives this model. It is a better guess than 0.5. */
+  async statedThreshold(model: string): Promise<string | undefined> {
+    for (const spec of nearest(this.specs, model).slice(0, MOST_READ)) {
+      const path = resolve(this.directory, spec);
+      const text = await readFile(path, "utf8").catch(() => "");
+      const stated = compileSpec(text, path, CATALOG).plan.models.find(
+        ({ file, threshold }) =>
+          threshold && resolve(dirname(path), file) === resolve(this.directory, model),
+      );
+      if (stated?.threshold) return thresholdText(stated.threshold);
+    }
+    return undefined;
   }
 
   private stat(file: string): Promise<{ size: number }> {

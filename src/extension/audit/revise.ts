@@ -15,6 +15,7 @@ export function reviseAnswers(
   picked: Answers,
   table: TableFacts,
   models: readonly KnownModel[],
+  statedThreshold?: string,
 ): { answers: Answers; guessed: Key[] } {
   const has = (column: string | undefined): boolean => columnOf(table, column) !== undefined;
   const guesses: { -readonly [K in Key]?: Answers[K] } = {};
@@ -36,8 +37,7 @@ export function reviseAnswers(
 
   const sameSubject =
     model === before.model && score === before.score && prediction === before.prediction;
-  const bothModels = model !== undefined && before.model !== undefined;
-  if (!sameSubject && !(bothModels && roles.threshold)) guesses.threshold = roles.threshold;
+  if (!sameSubject) guesses.threshold = statedThreshold ?? roles.threshold;
   const sameOutcomes = picked.label === undefined ? sameSubject : has(picked.label);
   if (!sameOutcomes) {
     const question = outcomeQuestion(table, roles, facts);

@@ -75,7 +75,8 @@ export class AuditSession {
       const models = path
         ? [{ path, facts: await this.library.model(path) }]
         : (await this.library.modelsNear(picked.table)).known;
-      const { answers, guessed: fresh } = reviseAnswers(before, picked, table, models);
+      const stated = path && (await this.library.statedThreshold(path));
+      const { answers, guessed: fresh } = reviseAnswers(before, picked, table, models, stated);
       const model = models.find((one) => one.path === answers.model)?.facts;
       setup = this.setupOf(answers, [...unchanged(guessed, before, answers), ...fresh], {
         table,

@@ -75,7 +75,8 @@ export class InlineResults implements vscode.Disposable {
         line,
         outcome: staleOutcome(outcome, stale),
       });
-      const lines = matchResults(requirements, task.requirements).flatMap((matched, index) => {
+      const judged = task.error === undefined ? task.requirements : [];
+      const lines = matchResults(requirements, judged).flatMap((matched, index) => {
         if (!matched) return [];
         const outcome = requirementOutcome(report, task, matched);
         // Among several on one line, each says which it is.

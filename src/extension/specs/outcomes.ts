@@ -23,9 +23,17 @@ export function requirementOutcome(
   // Room is short beside an open report, so the confidence level is left to the details.
   const limits = interval ? ` (${interval.replace(/^(\S+% )?interval /, "")})` : "";
   const evidence = value + limits + (subject === "overall" ? "" : `, ${subject}`);
-  const advice = result.verdict === "inconclusive" ? `. ${result.reason}` : "";
+  const advice =
+    result.verdict === "inconclusive"
+      ? `. ${result.value === null ? result.reason : adviceIn(result.reason)}`
+      : "";
   const text = `${MARKS[tone]} ${label}: ${evidence}${advice}`;
   return { tone, text, details: resultLines(report, task, result) };
+}
+
+/** A reason's first sentence restates the numbers. The rest says what would settle the matter. */
+function adviceIn(reason: string): string {
+  return /\. (\p{Lu}.*)/su.exec(reason)?.[1] ?? reason;
 }
 
 export function taskOutcome(task: TaskReport): Outcome {

@@ -90,7 +90,8 @@ export class SpecTree implements vscode.Disposable {
       item.description = result && staleOutcome(taskOutcome(result.task), result.stale).text;
       if (result?.stale) stale.push(item);
 
-      const matched = matchResults(requirements, result?.task.requirements ?? []);
+      const judged = result && result.task.error === undefined ? result.task.requirements : [];
+      const matched = matchResults(requirements, judged);
       const labels = requirements.map(({ level, text }) => `${level} ${text}`);
       const lines = requirements.map(({ location }, index) => {
         const repeats = labels.slice(0, index).filter((label) => label === labels[index]).length;
