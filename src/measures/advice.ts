@@ -45,7 +45,11 @@ type VerdictWith = (changes: Partial<ComparisonSettings>) => Verdict;
 
 function moreRows(comparison: Comparison, verdictWith: VerdictWith): string {
   const settles = (times: number): boolean => verdictWith({ times }) !== "inconclusive";
-  if (!settles(MOST_TIMES)) return "It is too close to the limit for more rows to settle it.";
+  if (!settles(MOST_TIMES)) {
+    return comparison.grouping.alternative
+      ? "More rows would not settle it while the two estimators lie either side of the limit, or close to it. Recorded groups could."
+      : "It is too close to the limit for more rows to settle it.";
+  }
   let [low, high] = [1, MOST_TIMES];
   while (high - low > 0.02 * (high - 1) && high - low > 1e-4) {
     const middle = Math.sqrt(low * high);

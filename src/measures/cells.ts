@@ -23,23 +23,36 @@ export interface Cell {
   readonly selected: number;
   /** The moments of `prediction` are taken from the low end of its range, to keep their digits. */
   readonly moments: Partial<Record<Variable, Moments>>;
+  /** Σwy² of `prediction`. */
+  readonly squares: number;
+  readonly paired?: PairedSums;
+}
+
+/** How a second model's outcomes go with these, row by row. */
+export interface PairedSums {
+  /** Σw²yy′ of each variable that both have. */
+  readonly cross: Partial<Record<Variable, number>>;
+  /** Expected rows, without weights, that the second model treats better, treats worse, and newly defers. */
+  readonly gained: number;
+  readonly lost: number;
+  readonly deferred: number;
 }
 
 export interface CellTable {
   readonly cells: readonly Cell[];
   readonly ranges: Record<"prediction" | "absoluteError" | "squaredError", Range>;
-  /** Of the prediction over the whole table, weighted, dividing by the total weight. */
-  readonly deviation: number;
 }
 
+/** `other` is a second model's outcomes over the same relation. */
 export async function sumCells(
   outcomes: Outcomes,
   columns: readonly GroupColumn[],
+  other?: Outcomes,
 ): Promise<CellTable> {
   const variables = variablesOf(outcomes);
   const names = Object.keys(variables) as Variable[];
   const rows = await outcomes.data.database.query<Record<string, number>>(
-    cellQuery(outcomes, columns, variables),
+    cellQuery(outcomes, columns, variables, other),
   );
   const cells = rows.map((row): Cell => {
     const moments = (name: Variable): Moments => ({
@@ -58,11 +71,21 @@ export async function sumCells(
       heaviest: row.heaviest ?? 1,
       selected: row.selected ?? 0,
       moments: Object.fromEntries(names.map((name) => [name, moments(name)])),
+      // A decision is 0 or 1, and so its own square, even where only its chance is known.
+      squares: (outcomes.score ? row.wyy : row.wy_prediction) ?? 0,
+      ...(other && {
+        paired: {
+          cross: Object.fromEntries(
+            names.filter((name) => `x_${name}` in row).map((name) => [name, row[`x_${name}`] ?? 0]),
+          ),
+          gained: row.gained ?? 0,
+          lost: row.lost ?? 0,
+          deferred: row.deferred ?? 0,
+        },
+      }),
     };
   });
   const errors = errorRange(outcomes, rows);
-  const sum = (name: string): number => rows.reduce((total, row) => total + (row[name] ?? 0), 0);
-  const variance = sum("wyy") / sum("w") - (sum("wy_prediction") / sum("w")) ** 2;
   return {
     cells,
     ranges: {
@@ -70,12 +93,34 @@ export async function sumCells(
       absoluteError: errors,
       squaredError: [errors[0] ** 2, errors[1] ** 2],
     },
-    // Equal predictions leave a variance of rounding error alone.
-    deviation: variance > (1e-14 * sum("wyy")) / sum("w") ? Math.sqrt(variance) : 0,
   };
 }
 
-function variablesOf(outcomes: Outcomes): Partial<Record<Variable, string>> {
+/** The standard deviation of the prediction, weighted, dividing by the total weight. */
+export function deviationOf(cells: readonly Cell[]): number {
+  const sum = (of: (cell: Cell) => number | undefined): number =>
+    cells.reduce((total, cell) => total + (of(cell) ?? 0), 0);
+  const weight = sum(({ moments }) => moments.prediction?.w);
+  const square = sum(({ squares }) => squares) / weight;
+  const variance = square - (sum(({ moments }) => moments.prediction?.wy) / weight) ** 2;
+  // Equal predictions leave a variance of rounding error alone.
+  return variance > 1e-14 * square ? Math.sqrt(variance) : 0;
+}
+
+/** What a row gains from one model to another: the favourable decision, a higher amount, or being right. */
+export function stakeOf(from: Outcomes, to: Outcomes): Variable | undefined {
+  if (from.positive && to.positive) return to.favourable;
+  if (from.score && to.score) return "prediction";
+  return from.multiclass?.correct && to.multiclass?.correct ? "correct" : undefined;
+}
+
+/** 1 or 0; 1 for any amount or class; NULL when missing. */
+export function labelSql({ label, target, multiclass }: Outcomes): string {
+  const labelled = target ?? multiclass?.correct;
+  return label ?? (labelled ? `CASE WHEN ${labelled} IS NOT NULL THEN 1 END` : "NULL");
+}
+
+export function variablesOf(outcomes: Outcomes): Partial<Record<Variable, string>> {
   const { positive, defer, score, label, target, multiclass } = outcomes;
   const prediction = score?.sql ?? positive;
   const truth = target ?? (!score || isProbability(score) ? label : undefined);
@@ -87,7 +132,7 @@ function variablesOf(outcomes: Outcomes): Partial<Record<Variable, string>> {
     correct: multiclass?.correct,
     prediction: score ? `(${score.sql} - ${sqlNumber(score.range[0])})` : positive,
     absoluteError: error && `abs(${error})`,
-    squaredError: error && `(${error} * ${error})`,
+    squaredError: error && (score ? `(${error} * ${error})` : `abs(${error})`),
   };
   return Object.fromEntries(Object.entries(variables).filter(([, sql]) => sql !== undefined));
 }
@@ -96,17 +141,16 @@ function cellQuery(
   outcomes: Outcomes,
   columns: readonly GroupColumn[],
   variables: Partial<Record<Variable, string>>,
+  other: Outcomes | undefined,
 ): string {
   const { score, weight } = outcomes;
-  const labelled = outcomes.target ?? outcomes.multiclass?.correct;
-  const label = outcomes.label ?? (labelled && `CASE WHEN ${labelled} IS NOT NULL THEN 1 END`);
   const bin =
     outcomes.label && score && isProbability(score)
       ? `least(floor(${score.sql} * ${CALIBRATION_BINS}), ${CALIBRATION_BINS - 1})`
       : "0";
   const perRow = [
     ...columns.map((column, index) => `${column.sql} AS g${index}`),
-    `CAST(${label ?? "NULL"} AS TINYINT) AS label`,
+    `CAST(${labelSql(outcomes)} AS TINYINT) AS label`,
     `CAST(${bin} AS TINYINT) AS bin`,
     `${weight ?? "1"} AS weight`,
     ...Object.entries(variables).map(([name, sql]) => `${sql} AS y_${name}`),
@@ -130,9 +174,34 @@ function cellQuery(
   if (variables.absoluteError) {
     sums.push("min(y_absoluteError) AS least_error", "max(y_absoluteError) AS most_error");
   }
+  for (const [name, sql] of Object.entries(other ? pairedTerms(outcomes, other) : {})) {
+    perRow.push(`${sql} AS row_${name}`);
+    sums.push(`fsum(${name.startsWith("x_") ? w + w : ""}row_${name}) AS ${name}`);
+  }
   return `SELECT ${keys}, ${sums.join(", ")}
     FROM (SELECT ${perRow.join(", ")} FROM ${outcomes.relation} WHERE ${outcomes.judged})
     GROUP BY ${keys} ORDER BY ${keys}`;
+}
+
+/** Where both models decide at random, gains and losses are those of one shared draw: the fewest possible. */
+function pairedTerms(from: Outcomes, to: Outcomes): Record<string, string> {
+  const [before, after] = [variablesOf(from), variablesOf(to)];
+  const shared = (Object.keys(before) as Variable[]).filter((name) => after[name]);
+  const terms = Object.fromEntries(
+    shared.map((name) => [`x_${name}`, `${before[name]} * ${after[name]}`]),
+  );
+  const stake = stakeOf(from, to);
+  if (!stake) return terms;
+  const rise =
+    stake === "prediction"
+      ? `sign(${to.score!.sql} - ${from.score!.sql})`
+      : `(${after[stake]} - ${before[stake]})`;
+  return {
+    ...terms,
+    gained: `greatest(0, ${rise})`,
+    lost: `greatest(0, -${rise})`,
+    deferred: `greatest(0, ${after.defer ?? 0} - ${before.defer ?? 0})`,
+  };
 }
 
 function errorRange(outcomes: Outcomes, rows: readonly Record<string, number>[]): Range {

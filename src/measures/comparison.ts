@@ -3,7 +3,7 @@ import { GROUP_MEASURES } from "../contract/measures";
 import type { TaskPlan } from "../contract/plan";
 import type { Measure } from "../contract/report";
 import { groupName } from "../contract/words";
-import { FAVOURABLE_RATE, groupEstimators } from "./estimates";
+import { FAVOURABLE_RATE, groupEstimators, type Estimators } from "./estimates";
 import {
   ksGap,
   oddsGap,
@@ -31,7 +31,7 @@ export const MEASURE_NAMES = [
   ...PER_GROUP.flatMap((name) => [`difference(${name})`, `ratio(${name})`]),
 ];
 
-const ALIASES: Record<string, string> = {
+export const ALIASES: Record<string, string> = {
   demographic_parity_difference: "difference(selection_rate)",
   demographic_parity_ratio: "ratio(selection_rate)",
   equal_opportunity_difference: "difference(true_positive_rate)",
@@ -41,7 +41,8 @@ export class Comparison {
   /** Positions of the groups that are known and large enough. */
   readonly compared: readonly number[];
   private readonly alpha: number;
-  private readonly estimators: Map<string, () => Estimate>[];
+  private readonly estimators: Estimators[];
+  private readonly alternative?: Comparison;
   private readonly estimates = new Map<string, Estimate[]>();
   private readonly results = new Map<string, Measure[]>();
 
@@ -58,9 +59,13 @@ export class Comparison {
         ? minGroup.count
         : minGroup.share * tally.count - 1e-9;
     this.compared = grouping.groups.flatMap((group, index) =>
-      grouping.by.length === 0 || (isKnown(group) && group.count >= least) ? [index] : [],
+      grouping.by.length === 0 || (isKnown(group) && group.count > 0 && group.count >= least)
+        ? [index]
+        : [],
     );
     this.alpha = 1 - confidence;
+    this.alternative =
+      grouping.alternative && new Comparison(tally, grouping.alternative, settings);
     this.estimators = grouping.groups.map((_, index) =>
       groupEstimators(tally, grouping, index, times),
     );
@@ -68,7 +73,11 @@ export class Comparison {
 
   /** One measure per group, or one for the grouping, or none where the outcomes do not allow it. */
   measure(name: string): Measure[] {
-    if (!this.results.has(name)) this.results.set(name, this.compute(name));
+    if (!this.results.has(name)) {
+      const others = this.alternative?.measure(name);
+      const own = this.compute(name);
+      this.results.set(name, others ? own.map((each, at) => spanning(each, others[at])) : own);
+    }
     return this.results.get(name)!;
   }
 
@@ -97,9 +106,11 @@ export class Comparison {
   }
 
   effectiveSize(index: number): number {
-    const { cells } = this.grouping.groups[index];
+    const { cells, effective } = this.grouping.groups[index];
     const moments = cells.map((cell) => Object.values(cell.moments)[0] ?? NO_ROWS);
-    return effectiveSize(moments.reduce(addMoments)) * (this.settings.times ?? 1);
+    return (
+      (effective ?? effectiveSize(moments.reduce(addMoments, NO_ROWS))) * (this.settings.times ?? 1)
+    );
   }
 
   private compute(name: string): Measure[] {
@@ -134,7 +145,8 @@ export class Comparison {
     }
     if (name === "standardized_mean_difference") return this.standardizedGap();
     const { ranks } = this.grouping;
-    if (name !== "ks_distance" || !ranks) return undefined;
+    if (name !== "ks_distance" || !this.tally.outcomes.score) return undefined;
+    if (!ranks) return undefinedGap("It cannot be estimated from group probabilities.");
     const groups = this.compared.map((at) => ({
       name: this.nameOf(at),
       size: this.effectiveSize(at),
@@ -157,7 +169,8 @@ export class Comparison {
     const gaps = this.ratiosToReference(groups);
     const byGroup = new Map(this.compared.map((index, at) => [index, gaps[at]]));
     return this.grouping.groups.map((group, index) => {
-      const why = isKnown(group) ? "it is under the minimum size" : "the group is unknown";
+      const small = group.count === 0 ? "it has no rows here" : "it is under the minimum size";
+      const why = isKnown(group) ? small : "the group is unknown";
       const gap = byGroup.get(index) ?? undefinedGap(`Not compared: ${why}.`, Infinity);
       return this.toMeasure("impact_ratio", gap, index);
     });
@@ -224,4 +237,13 @@ export class Comparison {
       ...(ofGroup && !this.compared.includes(index) && { compared: false }),
     };
   }
+}
+
+/** The first measure, with an interval that covers the second's too. */
+function spanning(a: Measure, b: Measure): Measure {
+  return {
+    ...a,
+    lower: a.lower === null || b.lower === null ? null : Math.min(a.lower, b.lower),
+    upper: a.upper === null || b.upper === null ? null : Math.max(a.upper, b.upper),
+  };
 }

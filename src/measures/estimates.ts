@@ -15,6 +15,11 @@ import type { GroupingTally, Tally } from "./tally";
 export const FAVOURABLE_RATE = "favourable_rate";
 export const FAVOURABLE_LABEL_RATE = "favourable_label_rate";
 
+/** The same measure over the rows that were not deferred. Not reported as a measure either. */
+export const answered = (name: string): string => `answered_${name}`;
+
+export type Estimators = Map<string, () => Estimate>;
+
 const NO_POSITIVES = "No row has a positive label.";
 const NO_NEGATIVES = "No row has a negative label.";
 const NO_LABELS = "No row has a label.";
@@ -29,7 +34,8 @@ export function groupEstimators(
   grouping: GroupingTally,
   index: number,
   times = 1,
-): Map<string, () => Estimate> {
+): Estimators {
+  if (grouping.estimators) return grouping.estimators(index, times);
   const { outcomes, ranges } = tally;
   const group = new GroupSums(grouping.groups[index].cells, times);
   const estimators = new Map([
@@ -40,6 +46,7 @@ export function groupEstimators(
 
   if (outcomes.positive) add(decisionEstimators(group, outcomes));
   if (outcomes.positive && outcomes.label) add(errorRateEstimators(group, outcomes));
+  if (outcomes.positive && outcomes.defer) add(answeredEstimators(group, outcomes));
   if (outcomes.multiclass?.correct) {
     add({ accuracy: () => group.mean(group.labelled("correct"), NO_LABELS) });
   }
@@ -101,6 +108,28 @@ function errorRateEstimators(group: GroupSums, outcomes: Outcomes): Record<strin
   };
 }
 
+function answeredEstimators(group: GroupSums, outcomes: Outcomes): Record<string, () => Estimate> {
+  // Each row weighs w(p + n), its chance of an answer, and has the value p / (p + n).
+  const share = (sum: (variable: Variable) => Moments, of: "positive" | "negative"): Moments => {
+    const [own, rest] = [sum(of), sum(of === "positive" ? "negative" : "positive")];
+    const both = mapMoments(sum("defer"), -1, 1);
+    const w = own.wy + rest.wy;
+    const wwy = (both.wwyy + own.wwyy - rest.wwyy) / 2;
+    return { ...own, w: w > 1e-12 * own.w ? w : 0, ww: both.wwyy, wwy };
+  };
+  const among = (label: 0 | 1, of: "positive" | "negative"): Moments =>
+    share((variable) => group.withLabel(variable, label), of);
+  const mean = (moments: Moments): Estimate => group.mean(moments, "No such row was answered.");
+  return {
+    [answered("selection_rate")]: () => mean(share((variable) => group.all(variable), "positive")),
+    ...(outcomes.label && {
+      [answered("true_positive_rate")]: () => mean(among(1, "positive")),
+      [answered("false_positive_rate")]: () => mean(among(0, "positive")),
+      [answered("accuracy")]: () => mean(addMoments(among(1, "positive"), among(0, "negative"))),
+    }),
+  };
+}
+
 /** The mean label, with each row's weight times its chance of being selected. */
 function precision(group: GroupSums): Estimate {
   const [right, all] = [group.withLabel("positive", 1), group.labelled("positive")];
@@ -115,7 +144,7 @@ function precision(group: GroupSums): Estimate {
 }
 
 /** The mean of two estimates, with `share` of their margins added in quadrature. */
-function combined(a: Estimate, b: Estimate, share: number): Estimate {
+export function combined(a: Estimate, b: Estimate, share: number, least = 0): Estimate {
   const [first, second] = [a.value, b.value];
   if (first === null) return a;
   if (second === null) return b;
@@ -124,7 +153,7 @@ function combined(a: Estimate, b: Estimate, share: number): Estimate {
   return {
     value,
     rows: Math.min(a.rows, b.rows),
-    lower: (tail) => Math.max(0, value - margin(a.lower(tail), b.lower(tail))),
+    lower: (tail) => Math.max(least, value - margin(a.lower(tail), b.lower(tail))),
     upper: (tail) => Math.min(1, value + margin(a.upper(tail), b.upper(tail))),
   };
 }
@@ -172,7 +201,11 @@ class GroupSums {
 
   mean(moments: Moments, empty = "Every row has weight 0.", range?: Range): Estimate {
     const { heaviest, times } = this;
-    return meanEstimate(repeatMoments(moments, times), { range, heaviest, empty });
+    return meanEstimate(repeatMoments(moments, times), {
+      range,
+      heaviest,
+      empty: this.cells.length === 0 ? undefined : empty,
+    });
   }
 
   private sum(variable: Variable, keep: (cell: Cell) => boolean): Moments {

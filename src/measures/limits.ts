@@ -13,6 +13,8 @@ export interface Estimate {
   /** The limits are too lopsided to combine in quadrature when two groups are compared. */
   readonly lopsided?: boolean;
   readonly exact?: boolean;
+  /** For groups estimated from the same rows: this one's position, and its correlation with each. */
+  readonly joint?: { readonly at: number; readonly correlations: readonly number[] };
   lower(tail: number): number;
   upper(tail: number): number;
 }

@@ -16,6 +16,7 @@ interface Limited extends Interval {
   readonly value: number;
   /** Compare end against end, rather than in quadrature. */
   readonly cautious: boolean;
+  readonly joint: Estimate["joint"];
 }
 
 /** Below this many rows the quadrature rule passes too often. */
@@ -92,6 +93,7 @@ function at(groups: readonly Estimate[], tail: number): Limited[] {
     lower: group.lower(tail),
     upper: group.upper(tail),
     cautious: group.value === null || group.rows < FEW_ROWS || group.lopsided === true,
+    joint: group.joint,
   }));
 }
 
@@ -103,13 +105,20 @@ function largest(groups: readonly Limited[], of: (a: Limited, b: Limited) => num
 
 function differenceLower(a: Limited, b: Limited): number {
   if (a.cautious || b.cautious) return a.lower - b.upper;
-  return a.value - b.value - Math.sqrt((a.value - a.lower) ** 2 + (b.upper - b.value) ** 2);
+  const variance = (a.value - a.lower) ** 2 + (b.upper - b.value) ** 2 - 2 * covariance(a, b);
+  return a.value - b.value - Math.sqrt(Math.max(0, variance));
+}
+
+/** On the scale of a's lower margin and b's upper one. */
+function covariance(a: Limited, b: Limited): number {
+  const correlation = (b.joint && a.joint?.correlations[b.joint.at]) ?? 0;
+  return correlation === 0 ? 0 : correlation * (a.value - a.lower) * (b.upper - b.value);
 }
 
 function ratioLower(a: Limited, b: Limited): number {
   if (a.lower <= 0) return 0;
   if (a.cautious || b.cautious) return a.lower / b.upper;
-  const product = a.value * b.value;
+  const product = a.value * b.value - covariance(a, b);
   const top = a.lower * (2 * a.value - a.lower);
   const root = Math.sqrt(Math.max(0, product ** 2 - top * b.upper * (2 * b.value - b.upper)));
   return top / (product + root);

@@ -12,6 +12,8 @@ export interface RankSums {
   readonly negatives: readonly Moments[];
   /** The KS distance between two groups, by position. */
   distance(a: number, b: number): number;
+  /** For a single group: the 1st to 99th weighted percentiles of the score, negated if it is reversed. */
+  readonly percentiles: readonly number[];
 }
 
 interface Groups {
@@ -31,10 +33,16 @@ export async function sumRanks(
     return keys.get(text)!.id;
   };
   const sweeps = groupings.map(({ groups }) => new Sweep(groups, idOf));
+  const readers = Array.from({ length: keys.size }, (): Sweep[] => []);
+  for (const sweep of sweeps) sweep.groupOf.forEach((_, id) => readers[id].push(sweep));
 
   const query = rankQuery(outcomes, score, columns, [...keys.values()]);
-  for await (const batch of outcomes.data.database.stream(query)) {
-    for (const sweep of sweeps) sweep.read(batch);
+  for await (const [scores, ids, labels, w, ww] of outcomes.data.database.stream(query)) {
+    for (let row = 0; row < scores.length; row++) {
+      for (const sweep of readers[ids[row]]) {
+        sweep.read(scores[row], ids[row], labels[row], w[row], ww[row]);
+      }
+    }
   }
   return sweeps.map((sweep) => sweep.finish());
 }
@@ -71,7 +79,9 @@ function rankQuery(
 
 /** Walks up the scores for one grouping. Arrays of three per group are indexed by label. */
 class Sweep {
-  private readonly groupOf: number[] = [];
+  /** By cell, with holes for the cells of other strata. */
+  readonly groupOf: number[] = [];
+  private readonly percentiles: number[] = [];
   private readonly totals: Moments[];
   private readonly below: Float64Array;
   private readonly tiedW: Float64Array;
@@ -105,16 +115,14 @@ class Sweep {
     this.isTied = new Uint8Array(size);
   }
 
-  read([scores, ids, labels, w, ww]: Float64Array[]): void {
-    for (let row = 0; row < scores.length; row++) {
-      if (scores[row] !== this.score) this.passScore();
-      this.score = scores[row];
-      const group = this.groupOf[ids[row]];
-      if (!this.isTied[group]) this.tied.push(group);
-      this.isTied[group] = 1;
-      this.tiedW[3 * group + labels[row]] += w[row];
-      this.tiedWW[3 * group + labels[row]] += ww[row];
-    }
+  read(score: number, id: number, label: number, w: number, ww: number): void {
+    if (score !== this.score) this.passScore();
+    this.score = score;
+    const group = this.groupOf[id];
+    if (!this.isTied[group]) this.tied.push(group);
+    this.isTied[group] = 1;
+    this.tiedW[3 * group + label] += w;
+    this.tiedWW[3 * group + label] += ww;
   }
 
   finish(): RankSums {
@@ -129,6 +137,7 @@ class Sweep {
     return {
       positives: moments(POSITIVE),
       negatives: moments(NEGATIVE),
+      percentiles: this.percentiles,
       distance: (a, b) => Math.min(1, Math.max(lead[a * size + b], lead[b * size + a])),
     };
   }
@@ -143,6 +152,9 @@ class Sweep {
       }
     }
     tied.length = 0;
+    while (size === 1 && 100 * cumulative[0] > this.percentiles.length + 1 + 1e-9) {
+      this.percentiles.push(this.score);
+    }
   }
 
   private advance(group: number): void {

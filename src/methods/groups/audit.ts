@@ -4,6 +4,9 @@ import { measureGroups } from "../../measures/group-measures";
 import type { Outcomes } from "../../measures/outcomes";
 import type { Scorer } from "../../models/types";
 import type { Baseline, MethodFunction, MethodResult } from "../types";
+import { compareWith } from "./baseline/compare";
+import { baselinePart } from "./baseline/part";
+import { joinParts, judged } from "./part";
 import { findings } from "./findings";
 import { figures, openingTable } from "./figures";
 import { groupWarnings } from "./warnings";
@@ -30,10 +33,14 @@ export async function groupsResult(input: GroupsInput): Promise<MethodResult> {
   input.monitor.progress({ message: "Comparing groups" });
   const measured = await measureGroups(outcomes, groupings, task);
   const { headline, others, lead } = findings(measured, task, input.scorer);
+  const baseline = input.baseline && (await compareWith(input.baseline, input, lead.tally.count));
+  const changes = (await baseline?.changes(new Map([[null, measured]])))?.get(null);
   return {
-    measures: measured.measures,
-    advise: measured.advise,
-    warnings: groupWarnings(measured),
-    views: [headline, ...openingTable(lead, task), ...others, ...figures(measured, task)],
+    ...judged(measured, changes),
+    ...joinParts([
+      { views: [headline, ...openingTable(lead, task)], warnings: groupWarnings(measured) },
+      baseline && changes ? baselinePart(baseline, changes, measured.comparisons, lead) : {},
+      { views: [...others, ...figures(measured, task)] },
+    ]),
   };
 }

@@ -5,10 +5,11 @@ import type { Measure } from "../../contract/report";
 import type { Cell, IntervalsView, TableView, View } from "../../contract/views";
 import { capitalized, groupName, groupingName } from "../../contract/words";
 import type { Comparison } from "../../measures/comparison";
-import { FAVOURABLE_LABEL_RATE, FAVOURABLE_RATE } from "../../measures/estimates";
+import { FAVOURABLE_LABEL_RATE, FAVOURABLE_RATE, answered } from "../../measures/estimates";
 import type { GroupMeasures } from "../../measures/group-measures";
 import { measureCell } from "../cells";
 import { guideFor } from "./guide";
+import { focusOn } from "./wording";
 
 const DECISIONS = [
   "selection_rate",
@@ -62,6 +63,7 @@ export function openingTable(comparison: Comparison, task: TaskPlan): TableView[
       cells: bare(FAVOURABLE_RATE),
     },
     ratioColumn(comparison, task),
+    { title: "Deferred", cells: outcomes.defer ? bare("deferral_rate") : [] },
     {
       title: `Actually ${outcome ?? "favourable"}`,
       help: "The share whose label is the favourable outcome.",
@@ -75,8 +77,12 @@ export function openingTable(comparison: Comparison, task: TaskPlan): TableView[
   ]);
 }
 
-/** A section for each grouping, then one for the whole table. */
-export function figures({ comparisons, classes }: GroupMeasures, task: TaskPlan): View[] {
+/** A section for each grouping, then one for the whole table. `more` adds to the end of each. */
+export function figures(
+  { comparisons, classes }: GroupMeasures,
+  task: TaskPlan,
+  more: (comparison: Comparison) => View[] = () => [],
+): View[] {
   const [overall, ...groupings] = comparisons;
   return [...groupings, overall].flatMap((comparison) => {
     const { by } = comparison.grouping;
@@ -99,6 +105,7 @@ export function figures({ comparisons, classes }: GroupMeasures, task: TaskPlan)
           ...measureColumns(comparison, DECISIONS.slice(1)),
         ],
       ),
+      ...answeredTable(comparison),
       ...(score ? table(target ? "Predictions" : "Scores", target ? AMOUNTS : SCORES) : []),
       ...classes.flatMap(({ name, comparisons: own }) =>
         table(`${name} against the other classes`, [...DECISIONS.slice(0, -1), "auc"], own[at]),
@@ -108,9 +115,26 @@ export function figures({ comparisons, classes }: GroupMeasures, task: TaskPlan)
         classes.map(({ name, comparisons: own }) => ({ name, comparison: own[at] })),
       ),
     ];
-    const section = by.length > 0 ? `By ${groupingName(by)}` : "Whole table";
-    return views.map((view) => ({ ...view, section }));
+    return [...views, ...more(comparison)].map((view) => ({ ...view, section: sectionOf(by) }));
   });
+}
+
+function sectionOf(by: readonly string[]): string {
+  return by.length > 0 ? `By ${groupingName(by)}` : "Whole table";
+}
+
+function answeredTable(comparison: Comparison): TableView[] {
+  if (!comparison.tally.outcomes.defer) return [];
+  const among = DECISIONS.map((name) => ({
+    title: `${findMeasure(name)!.title}, answered`,
+    cells: comparison.measure(answered(name)).map((each) => measureCell(each, "percent")),
+  }));
+  const caption =
+    "These rates leave out deferred rows. Everywhere else a deferred row stays in the denominator, and is neither positive nor right.";
+  const columns = [...measureColumns(comparison, ["deferral_rate"]), ...among];
+  return groupTable(comparison, "Deferrals, and the rows that were answered", columns).map(
+    (table) => ({ ...table, caption }),
+  );
 }
 
 function groupTable(
@@ -124,7 +148,10 @@ function groupTable(
   const counts = (of: (index: number) => number): Cell[] =>
     grouping.groups.map((_, index) => ({ value: Math.round(of(index)), format: "count" }));
   const sizes: Column[] = [
-    { title: "Rows", cells: counts((index) => grouping.groups[index].count) },
+    {
+      title: grouping.alternative ? "Expected rows" : "Rows",
+      cells: counts((index) => grouping.groups[index].count),
+    },
   ];
   if (tally.outcomes.weight) {
     const help = "How many unweighted rows would be as informative. Rates are weighted.";
@@ -138,6 +165,7 @@ function groupTable(
   const rows = grouping.groups.map(({ key }, index) => ({
     cells: [groupName(key) || "Everyone", ...shown.map(({ cells }) => cells[index])],
     ...(!compared.includes(index) && { muted: true }),
+    ...focusOn(grouping, key),
   }));
   const heads = shown.map(({ title, help }) => ({ title, help }));
   return [{ type: "table", title, columns: [{ title: "Group" }, ...heads], rows }];

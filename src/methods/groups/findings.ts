@@ -3,14 +3,14 @@ import { formatInterval, formatNumber, type NumberFormat } from "../../contract/
 import { findMeasure } from "../../contract/measures";
 import { matchingColumns } from "../../contract/names";
 import type { TaskPlan } from "../../contract/plan";
-import type { Measure } from "../../contract/report";
 import type { FindingView, Tone } from "../../contract/views";
-import { capitalized, groupName, groupingName, listOf, plural } from "../../contract/words";
+import { capitalized, groupingName, listOf, plural } from "../../contract/words";
 import type { Comparison } from "../../measures/comparison";
 import { FAVOURABLE_LABEL_RATE, FAVOURABLE_RATE } from "../../measures/estimates";
 import type { GroupMeasures } from "../../measures/group-measures";
 import type { Scorer } from "../../models/types";
 import { guideFor } from "./guide";
+import { finding, focusOn, lowestGroup, nameOf } from "./wording";
 
 export interface Findings {
   readonly headline: FindingView;
@@ -48,18 +48,9 @@ export function findings(measured: GroupMeasures, task: TaskPlan, scorer?: Score
 
 /** Lower for a grouping whose gap is more surely large. */
 function clarity(comparison: Comparison): number {
-  const lowest = lowestRatio(comparison);
-  if (lowest) return lowest.upper ?? Infinity;
+  const lowest = lowestGroup(comparison);
+  if (lowest !== undefined) return comparison.measure("impact_ratio")[lowest].upper ?? Infinity;
   return 2 - (comparison.measure("standardized_mean_difference")[0]?.lower ?? 0);
-}
-
-/** The group whose impact ratio is most surely low, which a tiny group's 0 may not be. */
-function lowestRatio(comparison: Comparison): Measure | undefined {
-  const reference = comparison.reference();
-  return comparison
-    .measure("impact_ratio")
-    .filter((ratio, at) => ratio.value !== null && at !== reference)
-    .sort((a, b) => (a.upper ?? Infinity) - (b.upper ?? Infinity) || a.value! - b.value!)[0];
 }
 
 function gapFinding(
@@ -72,7 +63,21 @@ function gapFinding(
   if (comparison.compared.length < 2) {
     return finding(`By ${by}, there are fewer than two groups to compare.`, "unsure");
   }
-  if (comparison.tally.outcomes.positive) return ratioFinding(comparison, task, leads);
+  if (comparison.tally.outcomes.positive) {
+    const { grouping } = comparison;
+    const lowest = lowestGroup(comparison);
+    if (lowest === undefined) {
+      const { reason } = comparison.measure("impact_ratio")[comparison.compared[0]];
+      return finding(`By ${by}, the impact ratios are undefined.`, "unsure", reason);
+    }
+    const found = ratioFinding(comparison, lowest, task, leads);
+    if (grouping.alternative)
+      return {
+        ...found,
+        text: `Estimated: ${found.text.replace(/^./, (letter) => letter.toLowerCase())}`,
+      };
+    return { ...found, ...focusOn(grouping, grouping.groups[lowest].key) };
+  }
   if (measured.classes.length === 0) {
     return spreadFinding(comparison, "mean_prediction", `By ${by}, the mean prediction`);
   }
@@ -89,14 +94,15 @@ function gapFinding(
   );
 }
 
-function ratioFinding(comparison: Comparison, task: TaskPlan, leads: boolean): FindingView {
+function ratioFinding(
+  comparison: Comparison,
+  position: number,
+  task: TaskPlan,
+  leads: boolean,
+): FindingView {
   const by = groupingName(comparison.grouping.by);
   const ratios = comparison.measure("impact_ratio");
-  const lowest = lowestRatio(comparison);
-  if (!lowest) {
-    const reason = ratios[comparison.compared[0]].reason;
-    return finding(`By ${by}, the impact ratios are undefined.`, "unsure", reason);
-  }
+  const lowest = ratios[position];
   const guide = guideFor(task, comparison);
   const reference = comparison.reference()!;
   const others = comparison.compared.filter((at) => at !== reference).map((at) => ratios[at]);
@@ -106,7 +112,7 @@ function ratioFinding(comparison: Comparison, task: TaskPlan, leads: boolean): F
   const clearly = task.evidence === "point" ? "" : "clearly ";
   const ratio = formatNumber(lowest.value, "ratio", [guide.limit]);
   const interval = `Interval ${formatInterval(lowest.lower, lowest.upper, "ratio", [guide.limit])}`;
-  const [own, base] = [ratios.indexOf(lowest), reference].map((at) => ({
+  const [own, base] = [position, reference].map((at) => ({
     name: nameOf(comparison, at),
     rate: formatNumber(comparison.estimatesOf(FAVOURABLE_RATE)![at].value, "percent"),
   }));
@@ -151,12 +157,15 @@ function spreadFinding(comparison: Comparison, name: string, subject: string): F
   const [low, high] = ends(comparison, name, findMeasure(name)!.format);
   const { format } = findMeasure(gap.name)!;
   const real = (gap.lower ?? 0) > 0;
-  return finding(
+  const found = finding(
     `${subject} runs from ${low} to ${high}.`,
     real ? "neutral" : "unsure",
     `The gap is ${formatNumber(gap.value, format)} (interval ${formatInterval(gap.lower, gap.upper, format)})` +
       `${real ? "" : ", which could be chance"}.`,
   );
+  const { grouping } = comparison;
+  const worst = ranking(comparison, name).at(/error|false/.test(name) ? -1 : 0)!;
+  return { ...found, ...focusOn(grouping, grouping.groups[worst].key) };
 }
 
 function labelFinding(comparison: Comparison): FindingView | undefined {
@@ -212,6 +221,8 @@ function summary(overall: Comparison, lead: Comparison, task: TaskPlan): string 
   const parts = [
     `${plural(count, "row")}, ${dropped === 0 ? "none dropped" : `${dropped.toLocaleString("en-US")} more left out`}`,
     skill && `${declared.title.toLowerCase()} ${formatNumber(skill.value, declared.format)}`,
+    outcomes.defer &&
+      `${formatNumber(overall.measure("deferral_rate")[0].value, "percent")} deferred`,
     standard.filter(Boolean).join("; "),
   ];
   return `${capitalized(parts.filter(Boolean).join(" · "))}.`;
@@ -220,20 +231,13 @@ function summary(overall: Comparison, lead: Comparison, task: TaskPlan): string 
 /** The lowest and the highest of the compared groups: "3.1% for A". */
 function ends(comparison: Comparison, name: string, format: NumberFormat): [string, string] {
   const estimates = comparison.estimatesOf(name)!;
-  const order = [...comparison.compared].sort((a, b) => estimates[a].value! - estimates[b].value!);
+  const order = ranking(comparison, name);
   const say = (at: number): string =>
     `${formatNumber(estimates[at].value, format)} for ${nameOf(comparison, at)}`;
   return [say(order[0]), say(order.at(-1)!)];
 }
 
-/** Codes such as 0 or "yes" mean nothing without their column. */
-function nameOf({ grouping }: Comparison, index: number): string {
-  const isCode = (value: string | null): boolean =>
-    !/\p{L}/u.test(value ?? "") || /^(true|false|yes|no)$/i.test(value!);
-  const { key } = grouping.groups[index];
-  return groupName(key.map((value, at) => (isCode(value) ? `${grouping.by[at]} ${value}` : value)));
-}
-
-function finding(text: string, tone: Tone, detail?: string): FindingView {
-  return { type: "finding", text, tone, ...(detail && { detail }) };
+function ranking(comparison: Comparison, name: string): number[] {
+  const estimates = comparison.estimatesOf(name)!;
+  return [...comparison.compared].sort((a, b) => estimates[a].value! - estimates[b].value!);
 }

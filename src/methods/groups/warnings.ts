@@ -24,8 +24,8 @@ function leftOut(comparison: Comparison, all: readonly Comparison[]): string[] {
       all.some(({ grouping: { by } }) => by.length === 1 && by[0] === column),
     );
 
-  const warnings: string[] = [];
-  if (unknown.length > 0 && !countedAlone) {
+  const warnings = [...(grouping.warnings ?? [])];
+  if (unknown.length > 0 && !countedAlone && !grouping.alternative) {
     warnings.push(
       `The group by ${name} is unknown for ${rows(unknown)}. Such rows are counted and shown, but not compared.`,
     );
@@ -48,7 +48,7 @@ function leftOut(comparison: Comparison, all: readonly Comparison[]): string[] {
   return warnings;
 }
 
-function suspicions(overall: Comparison): string[] {
+export function suspicions(overall: Comparison): string[] {
   const [auc] = overall.measure("auc");
   const [selected] = overall.measure("selection_rate");
   const [balanced] = overall.measure("balanced_accuracy");
