@@ -1,4 +1,4 @@
-// Writes docs/reference.md from the declarations: `npx tsx scripts/docs.ts`.
+// Writes docs/reference.md from the declarations: `npm run docs`.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
@@ -9,15 +9,7 @@ import { DEFAULT_METHOD } from "../src/contract/method";
 import { listOf } from "../src/contract/words";
 import { CATALOG } from "../src/methods/catalog";
 import type { BlockKind } from "../src/spec/keys";
-import {
-  BLOCK_KINDS,
-  BLOCKS,
-  isTaskKind,
-  KEYS,
-  TASK_KEYS,
-  UNAVAILABLE_CALLS,
-  VERSION_KEY,
-} from "../src/spec/keys";
+import { BLOCK_KINDS, BLOCKS, isTaskKind, KEYS, TASK_KEYS, VERSION_KEY } from "../src/spec/keys";
 import { describeMeasure, MEASURE_FUNCTIONS } from "../src/spec/measures";
 import { optionKeys } from "../src/spec/options";
 import type { Key, Shape } from "../src/spec/shapes";
@@ -37,7 +29,6 @@ export async function referencePage(catalog: Catalog): Promise<string> {
   const unavailable = [
     ...BLOCK_KINDS.filter((kind) => !runs(kind)).map((kind) => `${code(kind)} tasks`),
     ...new Set(later.map((key) => code(key.name.split(".").at(-1) ?? ""))),
-    ...[...UNAVAILABLE_CALLS.keys()].map((name) => code(`${name}(...)`)),
   ];
   const parts = [
     "# Reference",
@@ -55,7 +46,7 @@ export async function referencePage(catalog: Catalog): Promise<string> {
     `Each of these is an error, and stops the tasks that use it: ${listOf(unavailable, "and", Infinity)}.`,
     "## Measures",
     measureTable(GROUP_MEASURES),
-    "Any measure that is for each group, or overall, also has these forms, which give one number for each grouping:",
+    "`difference` and `ratio` take a measure that is for each group, and give one number for each grouping. `change` takes any measure:",
     table(
       ["Form", "Definition"],
       [...MEASURE_FUNCTIONS].map(([name, text]) => [code(`${name}(m)`), text]),

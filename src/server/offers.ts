@@ -1,6 +1,7 @@
 /** The values that a shape admits at one place in a spec. */
 import { CompletionItemKind } from "vscode-languageserver";
 import { GROUP_MEASURES } from "../contract/measures";
+import { REPORT_SUFFIX } from "../contract/report";
 import { plural } from "../contract/words";
 import { referenceText } from "../spec/checks/cells";
 import { knownColumns } from "../spec/checks/columns";
@@ -130,8 +131,11 @@ function columns({ block, mention, scope }: Slot): Offer[] {
 
 function measures({ block, mention }: Slot): Offer[] {
   const all = block.method?.measures ?? GROUP_MEASURES;
-  const inCall = block.requirements.some(
-    ({ node: { measure } }) => measure?.kind === "call" && measure.args.includes(mention.atom),
+  const inCall = block.requirements.some(({ node: { measure } }) =>
+    [measure, ...(measure?.kind === "call" ? measure.args : [])].some(
+      (call) =>
+        call?.kind === "call" && call.callee.text !== "change" && call.args.includes(mention.atom),
+    ),
   );
   const perGroup = all.filter((measure) => measure.scope === "group");
   const offers = (inCall ? perGroup : all).map((measure): Offer => ({
@@ -170,13 +174,14 @@ function cells({ block, mention, scope }: Slot, merged: boolean): Offer[] {
   );
 }
 
-function files({ block, typed, directory }: Slot): Offer[] {
+function files({ block, mention, typed, directory }: Slot): Offer[] {
   if (directory === undefined) return [];
   const pattern = block.kind === "data" ? TABLE_FILE : block.kind === "model" ? MODEL_FILE : /./;
+  const wantsReport = mention.path[0] === "baseline";
   return filesBeside(typed, directory)
     .filter(
       ({ path, isFolder }) =>
-        isFolder || (pattern.test(path) && !path.endsWith(".fair-report.json")),
+        isFolder || (pattern.test(path) && path.endsWith(REPORT_SUFFIX) === wantsReport),
     )
     .sort((a, b) => Number(a.isFolder) - Number(b.isFolder))
     .map(({ path, isFolder }): Offer => {

@@ -2,6 +2,7 @@ import type { Catalog } from "../contract/method";
 import { readBlocks } from "./blocks";
 import { checkCells } from "./checks/cells";
 import { checkColumns, checkFile } from "./checks/columns";
+import { checkComparisons, checkProbabilities } from "./checks/comparisons";
 import { checkModel, checkModelUse } from "./checks/models";
 import { checkNeeds } from "./checks/needs";
 import { checkOutcomes } from "./checks/outcomes";
@@ -50,11 +51,13 @@ export function checkSpec({ scope, problems }: Analysis, options: CheckOptions =
     checkColumns(block, scope, problems);
     checkCells(block, scope, problems);
     if (block.kind === "data") checkOutcomes(block, scope, problems);
+    if (block.kind === "data") checkProbabilities(block, scope, problems);
     if (block.kind === "model") checkModel(block, scope, problems);
     if (isTaskKind(block.kind)) {
       checkModelUse(block, scope, problems);
       checkNeeds(block, scope, problems);
       checkTask(block, scope, problems, options.within);
+      checkComparisons(block, scope, problems);
       checkRequirements(block, scope, problems);
     }
   }

@@ -5,6 +5,7 @@ import { listOf } from "../contract/words";
 export const MEASURE_FUNCTIONS: ReadonlyMap<string, string> = new Map([
   ["difference", "The highest group's value of a measure minus the lowest group's."],
   ["ratio", "The lowest group's value of a measure over the highest group's."],
+  ["change", "This model's value of a measure minus the baseline's."],
 ]);
 
 const SCOPES: Record<MeasureDeclaration["scope"], string> = {

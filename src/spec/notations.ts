@@ -18,6 +18,7 @@ export const NOTATION_READERS = {
   size: readSize,
   duration: readDuration,
   reference: readReference,
+  baseline: readBaseline,
   filter: readFilter,
   domain: readDomain,
 };
@@ -61,6 +62,16 @@ function readThreshold(value: Value, place: Place): Threshold | undefined {
   }
   const cutoff = numberOf(limit);
   return op && cutoff !== undefined ? { op, value: cutoff } : mismatch(value, shape, place);
+}
+
+function readBaseline(value: Value, place: Place): TaskPlan["baseline"] {
+  if (isAtom(value)) return { model: value.text };
+  const parts = value.kind === "call" && value.callee.text === "report" ? value.args : [];
+  const [file, task] = parts.filter(isAtom);
+  if (!file || parts.length > 2 || !parts.every(isAtom))
+    return mismatch(value, { type: "baseline" }, place);
+  mention(file, { type: "name", of: "file" }, place);
+  return { report: file.text, ...(task && { task: task.text }) };
 }
 
 /** A count or a share of rows. A bare fraction is neither, and is reported. */

@@ -59,6 +59,7 @@ function buildDataPlan(block: ReadBlock): DataPlan {
     protected: valueOf<string[]>(fields, "protected") ?? [],
     score: valueOf(fields, "score"),
     threshold: valueOf<DataPlan["threshold"]>(fields, "threshold"),
+    thresholds: fields.get("threshold")?.sweep as DataPlan["thresholds"],
     prediction: valueOf(fields, "prediction"),
     weight: valueOf(fields, "weight"),
     key: valueOf(fields, "key"),
@@ -75,6 +76,7 @@ export function groupRule(column: string, fields: Fields): GroupRule {
     cuts: valueOf<number[]>(fields, "cuts"),
     merge: entries(fields, "merge", (name, values: string[]) => ({ name, values })),
     reference: valueOf<GroupRule["reference"]>(fields, "reference"),
+    probabilities: entries(fields, "probabilities", (group, column: string) => ({ group, column })),
   });
 }
 
@@ -83,12 +85,16 @@ export function modelPlan({ name, fields }: ReadBlock): ModelPlan {
     name,
     file: valueOf(fields, "file") ?? "",
     threshold: valueOf<ModelPlan["threshold"]>(fields, "threshold"),
+    thresholds: fields.get("threshold")?.sweep as ModelPlan["thresholds"],
     inputs: valueOf<string[]>(fields, "inputs"),
   });
 }
 
 function taskPlan(block: ReadBlock, kind: TaskKind, source: Source): TaskPlan {
   const { name, fields, node } = block;
+  const sweeps = [...sectionOf(fields, "options")].flatMap(([option, { sweep }]) =>
+    sweep ? [{ option, values: [...sweep] }] : [],
+  );
   return defined({
     name,
     kind,
@@ -101,6 +107,9 @@ function taskPlan(block: ReadBlock, kind: TaskKind, source: Source): TaskPlan {
     evidence: valueOf<TaskPlan["evidence"]>(fields, "evidence") ?? "interval",
     seed: valueOf<number>(fields, "seed") ?? 0,
     options: objectOf(sectionOf(fields, "options")),
+    sweeps: sweeps.length > 0 ? sweeps : undefined,
+    control: valueOf<string[]>(fields, "control"),
+    baseline: valueOf<TaskPlan["baseline"]>(fields, "baseline"),
     requirements: block.requirements.map((read) => read.requirement),
     protected: valueOf<string[]>(fields, "protected"),
     domain: entries(fields, "domain", (column, domain: Domain) => ({ column, ...domain })),

@@ -85,7 +85,7 @@ function printData(data: DataPlan): Lines {
     setting("favourable", data.favourable, cellText),
     setting("protected", data.protected, names),
     setting("score", data.score, nameText),
-    setting("threshold", data.threshold, thresholdText),
+    printThreshold(data),
     setting("prediction", data.prediction, nameText),
     setting("weight", data.weight, nameText),
     section("groups", data.groups?.map(printGroupRule)),
@@ -94,12 +94,16 @@ function printData(data: DataPlan): Lines {
   ]);
 }
 
-function printGroupRule({ column, cuts, merge, reference }: GroupRule): Lines {
+function printGroupRule({ column, cuts, merge, reference, probabilities }: GroupRule): Lines {
   return section(nameText(column), [
     setting("cuts", cuts, (list) => list.join(", ")),
     section(
       "merge",
       merge?.map(({ name, values }) => setting(nameText(name), values, cells)),
+    ),
+    section(
+      "probabilities",
+      probabilities?.map((each) => setting(nameText(each.group), each.column, nameText)),
     ),
     setting("reference", reference, (rule) =>
       typeof rule === "string" ? rule : stringText(rule.group),
@@ -109,6 +113,11 @@ function printGroupRule({ column, cuts, merge, reference }: GroupRule): Lines {
 
 function filterText({ values = [], bounds = [] }: RowFilter): string {
   return [...values.map(cellText), ...bounds.map(({ op, limit }) => `${op} ${limit}`)].join(", ");
+}
+
+function printThreshold({ threshold, thresholds }: DataPlan | ModelPlan): Lines {
+  if (!thresholds) return setting("threshold", threshold, thresholdText);
+  return [`threshold: sweep(${thresholds.map(thresholdText).join(", ")})`];
 }
 
 export function thresholdText(threshold: Threshold): string {
@@ -124,7 +133,7 @@ function sizeText(size: { count: number } | { share: number }): string {
 function printModel(model: ModelPlan): Lines {
   return section(`model ${nameText(model.name)}`, [
     setting("file", model.file, stringText),
-    setting("threshold", model.threshold, thresholdText),
+    printThreshold(model),
     setting("inputs", model.inputs, names),
   ]);
 }
@@ -145,15 +154,38 @@ function printTask(task: TaskPlan): Lines {
     ),
     setting("budget", task.budget, (seconds) => `${seconds}s`),
     setting("by", task.by, groupingsText),
+    setting("control", task.control, names),
+    setting("baseline", task.baseline, baselineText),
     setting("min_group", task.minGroup, sizeText),
     setting("confidence", unless(task.confidence, 0.95), percentText),
     setting("evidence", unless(task.evidence, "interval"), String),
     setting("seed", unless(task.seed, 0), String),
     setting("margin", task.margin, String),
-    Object.keys(task.options).length > 0 ? printOption("options", task.options) : [],
+    printOptions(task),
     task.requirements.map((requirement) => `${requirement.level} ${requirementText(requirement)}`),
     setting("output", task.output, stringText),
   ]);
+}
+
+function baselineText(baseline: NonNullable<TaskPlan["baseline"]>): string {
+  if ("model" in baseline) return nameText(baseline.model);
+  const task = baseline.task === undefined ? "" : `, ${nameText(baseline.task)}`;
+  return `report(${stringText(baseline.report)}${task})`;
+}
+
+function printOptions({ options, sweeps }: TaskPlan): Lines {
+  const lines = Object.entries(options).map(([key, value]) => {
+    const swept = sweeps?.find(({ option }) => option === key);
+    return swept
+      ? [`${nameText(key)}: sweep(${swept.values.map(optionText).join(", ")})`]
+      : printOption(key, value);
+  });
+  return lines.length > 0 ? section("options", lines) : [];
+}
+
+function optionText(item: unknown): string {
+  if (Array.isArray(item)) return item.map(optionText).join(" * ");
+  return typeof item === "string" ? nameText(item) : String(item);
 }
 
 function groupingsText(groupings: readonly Grouping[]): string {
@@ -173,14 +205,8 @@ function printOption(key: string, value: unknown): Lines {
       Object.entries(value).map(([name, inner]) => printOption(name, inner)),
     );
   }
-  const text = (item: unknown): string =>
-    Array.isArray(item)
-      ? item.map(text).join(" * ")
-      : typeof item === "string"
-        ? nameText(item)
-        : String(item);
   return setting(nameText(key), value ?? undefined, (held) =>
-    (Array.isArray(held) ? held : [held]).map(text).join(", "),
+    (Array.isArray(held) ? held : [held]).map(optionText).join(", "),
   );
 }
 

@@ -13,6 +13,8 @@ import type { Atom, Block, RequirementLine, Section, Setting, Span } from "./syn
 export interface Field {
   readonly node: Setting | Section;
   readonly value: unknown;
+  /** Every point of a `sweep(...)`. `value` is then the first. */
+  readonly sweep?: readonly unknown[];
   /** Absent where the user names the keys. */
   readonly key?: Key;
 }

@@ -6,7 +6,7 @@ import type { Place } from "./reading";
 import { mention } from "./reading";
 import type { RequirementLine, Value } from "./syntax/tree";
 import { isAtom, spanOf } from "./syntax/tree";
-import { isUnavailable, readValues } from "./values";
+import { readValues } from "./values";
 
 /**
  * Reads a `require` or `warn` line. One that cannot be read is kept, with an empty measure, which
@@ -53,7 +53,11 @@ function reportReversed({ measure, bound }: RequirementLine, { problems }: Place
 }
 
 function readMeasure(value: Value, place: Place): string | undefined {
-  if (isUnavailable(value, place)) return undefined;
+  if (value.kind === "call" && value.callee.text === "change" && value.args.length === 1) {
+    mention(value.callee, { type: "name", of: "measure" }, place);
+    const inner = readMeasure(value.args[0], place);
+    return inner && `change(${inner})`;
+  }
   const parts = value.kind === "call" ? [value.callee, ...value.args] : [value];
   for (const part of parts.filter(isAtom)) mention(part, { type: "name", of: "measure" }, place);
   if (value.kind === "word") return value.text;

@@ -167,6 +167,13 @@ export class Scope {
     return groupingsOf(valueOf<Grouping[]>(task.fields, "by"), columns ?? []);
   }
 
+  /** The attributes of a block's data that have columns of probabilities instead of their own. */
+  estimatedAttributes(block: ReadBlock): string[] {
+    const data = this.dataOf(block);
+    const rules = (data && dataPlan(data).groups) ?? [];
+    return rules.filter((rule) => rule.probabilities).map((rule) => rule.column);
+  }
+
   /** The tasks that name `block` as their data or model. */
   users(block: ReadBlock): readonly ReadBlock[] {
     return this.usedBy.get(block) ?? [];

@@ -5,6 +5,7 @@ import type { Field, Fields, Place, ReadBlock } from "./reading";
 import { mention } from "./reading";
 import type { Key, Shape } from "./shapes";
 import { availableKeys, describeShape, isSection } from "./shapes";
+import { readSweep } from "./sweep";
 import { reportStray } from "./syntax/strays";
 import type { Block, Item, Section, Setting } from "./syntax/tree";
 import { spanOf } from "./syntax/tree";
@@ -40,10 +41,12 @@ export function readBody(node: Block | Section, shape: BodyShape, place: BodyPla
       reportUnknownKey(item, keys, place);
       continue;
     }
-    const value = readItem(item, held, inner, key);
+    const points = readSweep(item, held, inner);
+    const sweep = points?.includes(undefined) ? undefined : points;
+    const value = points ? sweep?.[0] : readItem(item, held, inner, key);
     const earlier = fields.get(name);
     if (!earlier) {
-      fields.set(name, { node: item, value, key });
+      fields.set(name, { node: item, value, sweep, key });
       continue;
     }
     const line = problems.source.line(earlier.node.start);

@@ -30,7 +30,7 @@ export interface NumberShape {
 
 /** The shapes that have a notation of their own. */
 export type Notation =
-  "threshold" | "grouping" | "size" | "duration" | "filter" | "domain" | "reference";
+  "threshold" | "grouping" | "size" | "duration" | "filter" | "domain" | "reference" | "baseline";
 
 export type Shape =
   | { readonly type: "name"; readonly of: Named }
@@ -91,6 +91,7 @@ const NOTATIONS: Record<Notation, string> = {
   filter: "values, comparisons such as >= 18, or a range such as 18..65",
   domain: "values, or a range such as 18..90 or 0.0..1.0",
   reference: "a group, highest or largest",
+  baseline: 'a model, or report("FILE", TASK)',
 };
 
 /** In words: "a whole number that is at least 1". */

@@ -1,6 +1,5 @@
 /** Reads what follows a key's colon. Each reader reports its problem and gives undefined. */
 import { quoted } from "../contract/words";
-import { UNAVAILABLE_CALLS } from "./keys";
 import { cellText, quantityOf } from "./literals";
 import { NOTATION_READERS } from "./notations";
 import { Problems } from "./problems";
@@ -13,7 +12,7 @@ import { isAtom, spanOf } from "./syntax/tree";
 
 /** `values` is not empty. */
 export function readValues(values: readonly Value[], shape: Shape, place: Place): unknown {
-  if (values.some((value) => isUnavailable(value, place))) return undefined;
+  if (values.some((value) => isMisplacedSweep(value, place))) return undefined;
   if (shape.type === "either") return readEither(values, shape.shapes, place);
   if (shape.type === "list") return readList(values, shape.item, place);
   if (shape.type === "filter" || shape.type === "domain") {
@@ -28,7 +27,8 @@ export function readValues(values: readonly Value[], shape: Shape, place: Place)
     );
   }
   const [value] = values;
-  if (isAtom(value)) mention(value, shape, place);
+  if (isAtom(value))
+    mention(value, shape.type === "baseline" ? { type: "name", of: "model" } : shape, place);
   switch (shape.type) {
     case "name":
       return isAtom(value) ? value.text : mismatch(value, shape, place, true);
@@ -45,16 +45,20 @@ export function readValues(values: readonly Value[], shape: Shape, place: Place)
     case "size":
     case "duration":
     case "reference":
+    case "baseline":
       return NOTATION_READERS[shape.type](value, place);
     default:
       return mismatch(value, shape, place);
   }
 }
 
-export function isUnavailable(value: Value, { problems }: Place): boolean {
-  const advice = value.kind === "call" && UNAVAILABLE_CALLS.get(value.callee.text);
-  if (!advice) return false;
-  problems.error(value, `${value.callee.text}(...) is not available in this version. ${advice}`);
+/** A sweep that is in its place has been taken apart before its values are read. */
+function isMisplacedSweep(value: Value, { problems }: Place): boolean {
+  if (value.kind !== "call" || value.callee.text !== "sweep") return false;
+  problems.error(
+    value,
+    "Only a threshold or one of a method's options can be a sweep. Give one value here.",
+  );
   return true;
 }
 

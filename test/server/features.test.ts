@@ -119,7 +119,7 @@ test("completion", async () => {
     ["|", "audit", "audit "],
     [`${BLOCKS}cer|\n${BLOCKS}`, "certify", "\ncertify \n"],
     [audit("|"), "min_group", "  min_group: \n", "data"],
-    [audit("req|"), "require", "  require \n", "control"],
+    [audit("req|"), "require", "  require \n", "domain"],
     [audit("mi|n: 5"), "min_group", "  min_group: 5"],
     [audit("by:\n  |"), "require", "by:\n  require "],
     [audit("method: |"), "probe", "method: probe", "individual"],

@@ -99,12 +99,7 @@ cases("keys and values", [
 ]);
 
 cases("what this version lacks", [
-  [audit("«control»: race"), "not available in this version"],
-  [audit("«baseline»: old"), "not available in this version"],
-  [audit("require «change(accuracy)» >= -1% overall"), "not available in this version"],
-  [probe("rate: «sweep(0.1, 0.5)»"), "not available in this version"],
   [data("«trino» { connection: warehouse }"), "not available in this version"],
-  [data("groups { race { «probabilities» { Black: risk } } }"), "not available in this version"],
   [`${DATA}«train» t { data: d }`, "not available in this version"],
 ]);
 
@@ -263,4 +258,37 @@ cases("requirements", [
     "needs labels",
   ],
   [`${data("prediction: p")}\naudit a { data: d  require «impact_ratio» >= 0.8 }`, "no groups"],
+]);
+
+cases("comparisons", [
+  [audit("control: race")],
+  [audit("control: «sex»"), "also compared"],
+  [audit("control: «rase»"), "race", "control: race"],
+  [audit("method: probe  «control»: race"), "takes no control", "probe"],
+  [audit('baseline: report("v1.fair-report.json", a)  require change(difference(accuracy)) <= 1%')],
+  [audit("baseline: «old»"), "no model block"],
+  [audit("baseline: «report()»"), 'report("FILE", TASK)'],
+  [
+    audit('baseline: report("v1.json")  require change(«acuracy») >= -1%'),
+    "accuracy",
+    "change(accuracy)",
+  ],
+  [
+    withModel(`file: "m.onnx"`, "audit a { data: d  require «change(accuracy)» >= -1% overall }"),
+    "has none",
+    "baseline: m",
+  ],
+  [withModel(`file: "m.onnx"  threshold: sweep(0.3, > 0.5, top(10%))`)],
+  [withModel(`file: "m.onnx"  threshold: sweep(0.3, 0.5, «0.3»)`), "already", "sweep(0.3, 0.5)"],
+  [withModel(`file: "m.onnx"  threshold: «sweep(0.3)»`), "at least two", "threshold: 0.3"],
+  [probe("rate: sweep(0.1, 0.5)")],
+  [audit("seed: «sweep(1, 2)»"), "Only a threshold"],
+  [data("protected: origin  groups { origin { probabilities { A: y  B: p } } }")],
+  [data("groups { origin { probabilities { A: y  B: «race» } } }"), "holds text"],
+  [data("groups { origin { «probabilities» { A: y } } }"), "at least two"],
+  [
+    data("groups { origin { probabilities { Black: y  White: p }  reference: «Whte» } }"),
+    "White",
+    "White }",
+  ],
 ]);

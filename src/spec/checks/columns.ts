@@ -68,11 +68,17 @@ export function knownColumns(
   scope: Scope,
 ): string[] | undefined {
   const names = scope.columnsFor(block, mention)?.map((column) => column.name);
-  if (block.kind !== "certify") return names;
+  const { path } = mention;
+  const isGrouping = path[0] === "protected" || path.at(-1) === "by" || path.join() === "groups";
+  if (block.kind !== "certify") {
+    return names && isGrouping
+      ? [...new Set([...names, ...scope.estimatedAttributes(block)])]
+      : names;
+  }
   // A certificate needs no table: its variables may come from the model, or from its options.
   if (block.fields.has("data") && !names) return undefined;
   const inputs = scope.inputNames(block);
-  const [key] = mention.path;
+  const [key] = path;
   if (key === "domain" && inputs) {
     const unread = scope
       .groupings(block)

@@ -33,8 +33,11 @@ export function checkOutcomes(data: ReadBlock, scope: Scope, problems: Problems)
   checkNamedOutcomes(roles, users, scope, problems);
   const faultsFor = (task: ReadBlock | undefined): Fault[] => {
     if (task?.kind === "certify") return [];
-    const own = !task?.fields.has("model");
-    const faults = own ? [thresholdFault(roles, problems), predictionFault(roles, problems)] : [];
+    const own = !task?.fields.has("model") && task?.kind !== "train";
+    const uncut = task?.method?.scoresNeedNoThreshold && !roles.plan.threshold;
+    const faults = own
+      ? [uncut ? undefined : thresholdFault(roles, problems), predictionFault(roles, problems)]
+      : [];
     return [...faults, positiveFault(roles, own ? undefined : task, scope, problems)].filter(
       (fault) => fault !== undefined,
     );

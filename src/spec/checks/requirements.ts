@@ -48,7 +48,7 @@ export function checkRequirement(
   groups?: readonly GroupRule[],
 ): MeasureDeclaration | undefined {
   const measure = findMeasure(requirement.measure, measures);
-  if (!measure) return void reportMeasure(node, measures, catalog, problems);
+  if (!measure) return void reportMeasure(node.measure, measures, catalog, problems);
   const before = problems.all.length;
   checkScope(node, measure, problems);
   checkLimit({ node, requirement }, measure, groups, problems);
@@ -56,11 +56,18 @@ export function checkRequirement(
 }
 
 function reportMeasure(
-  { measure: value }: RequirementLine,
+  value: RequirementLine["measure"],
   measures: readonly MeasureDeclaration[],
   catalog: Catalog,
   problems: Problems,
 ): void {
+  if (value?.kind === "call" && value.callee.text === "change" && value.args.length === 1) {
+    const [inner] = value.args;
+    if (inner.kind !== "call" || inner.callee.text !== "change")
+      return reportMeasure(inner, measures, catalog, problems);
+    const message = "A change has no change of its own. Require it directly.";
+    return problems.error(value, message, problems.change(value, problems.source.slice(inner)));
+  }
   const word = value?.kind === "call" ? value.args[0] : value;
   if (!word || !isAtom(word) || word.kind !== "word") return;
   const known = measures

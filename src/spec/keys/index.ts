@@ -42,12 +42,6 @@ export const KEYS: Record<BlockKind, readonly Key[]> = {
   train: [...TASK_KEYS, ...FITTED, TRAIN_INPUTS],
 };
 
-/** Functions of the language that this version cannot run, each with what to write instead. */
-export const UNAVAILABLE_CALLS: ReadonlyMap<string, string> = new Map([
-  ["sweep", "Give one value, and a task for each other value."],
-  ["change", "State a limit on the measure itself."],
-]);
-
 export function isTaskKind(kind: BlockKind): kind is TaskKind {
   return kind !== "data" && kind !== "model";
 }

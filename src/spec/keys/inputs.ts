@@ -25,8 +25,10 @@ const GROUP_RULE = section(
   },
   {
     name: "probabilities",
-    shape: LATER,
-    description: "Columns that give the probability of each group.",
+    shape: record("text", COLUMN),
+    description:
+      "For an attribute that is not recorded: each group's column of probabilities, such as those of BISG.",
+    example: "probabilities { Black: p_black  White: p_white }",
   },
 );
 
@@ -116,7 +118,7 @@ export const DATA: Key[] = [
     name: "threshold",
     shape: { type: "threshold" },
     description:
-      "Which scores are positive decisions. A bare number means at or above it. Tied rows stay together.",
+      "Which scores are positive decisions. A bare number means at or above it. Tied rows stay together. sweep(...) tries several.",
     example: "threshold: <= 620",
   },
   {

@@ -1,6 +1,6 @@
 /** The keys of tasks. */
 import type { Key } from "../shapes";
-import { COLUMN, LATER, list, name, record } from "./shorthand";
+import { COLUMN, list, name, record } from "./shorthand";
 
 export const TASK_KEYS: readonly Key[] = [
   {
@@ -58,13 +58,25 @@ export const TASK_KEYS: readonly Key[] = [
     example: "seed: 7",
     default: "0",
   },
-  { name: "options", shape: { type: "options" }, description: "The method's own keys." },
+  {
+    name: "options",
+    shape: { type: "options" },
+    description: "The method's own keys. Any of them may be a sweep(...) of values.",
+  },
   {
     name: "control",
-    shape: LATER,
-    description: "Columns within whose values groups are also compared.",
+    shape: list(COLUMN),
+    description:
+      "Groups are also compared within each value of these columns, and requirements must hold in each.",
+    example: "control: job, region",
   },
-  { name: "baseline", shape: LATER, description: "A model or report to compare with." },
+  {
+    name: "baseline",
+    shape: { type: "baseline" },
+    description:
+      "What change(m) is measured from, row by row: a model, or a task of a saved report.",
+    example: 'baseline: report("v1.fair-report.json", release)',
+  },
 ];
 
 export const CERTIFY: Key[] = [
