@@ -33,7 +33,7 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
   const { page } = editor;
 
   await step("untrusted: a report opens and a spec is highlighted, but nothing runs", async () => {
-    await editor.openFile("hiring.fair");
+    await editor.openFile("column.fair");
     await eventually(async () => {
       const classes = await page
         .locator(".view-line span span")
@@ -45,6 +45,9 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
     await editor.command("Evenhand: Audit fairness");
     await editor.notification("untrusted workspace");
     assert.deepEqual(server.workers(), []);
+    // Only by reading the table can the language server know that it lacks the spec's column.
+    const faulted = editor.file("column.fair").locator(".monaco-decoration-badge");
+    assert.equal(await faulted.count(), 0);
     await page.getByRole("button", { name: "Manage Workspace Trust" }).click();
     await page
       .locator(".workspace-trust-editor")
@@ -58,14 +61,21 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
         .getByRole("button", { name: /^Close/ })
         .first()
         .click();
+    await faulted.waitFor();
     await editor.closeEditors();
   });
 
   await step("the report editor follows its file, and explains a bad one", async () => {
     await editor.openFile("hires.fair-report.json");
     await shows(editor, ".headline", /0\.80/);
-    writeFileSync(join(folder, "hires.fair-report.json"), '{"format": 1,');
-    await shows(editor, "[role=alert]", /hires\.fair-report\.json is not valid JSON/);
+    const explained = editor.panel
+      .getByRole("alert")
+      .filter({ hasText: "hires.fair-report.json is not valid JSON" });
+    await eventually(async () => {
+      // Written again until it is seen, because the editor's watcher may not have started yet.
+      writeFileSync(join(folder, "hires.fair-report.json"), '{"format": 1,');
+      await explained.waitFor({ timeout: 5000 });
+    });
     await editor.closeEditors();
   });
 

@@ -33,6 +33,10 @@ export function makeWorkspace(folder: string): string {
   cpSync(join(ROOT, "examples/mortgage"), join(folder, "mortgage"), { recursive: true });
   writeFileSync(join(folder, "hires.csv"), HIRES);
   writeFileSync(join(folder, "hiring.fair"), HIRING_SPEC);
+  writeFileSync(
+    join(folder, "column.fair"),
+    'data d { file: "hires.csv"  prediction: hired  protected: sx }\naudit a { data: d }\n',
+  );
   const copy = (name: string, ...paths: string[]) => {
     mkdirSync(join(folder, name));
     for (const path of paths) cpSync(join(reference, path), join(folder, name, basename(path)));

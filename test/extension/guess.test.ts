@@ -118,6 +118,18 @@ describe("with a model", () => {
     expect(accept(table, unnamed("0", "1", "2", "3"))).toMatchObject({ model: "m", label: "y" });
   });
 
+  test("of three classes, the one that people want is also the positive one", () => {
+    const classes = ["High", "Low", "Medium"];
+    const table = tableOf({ sex: SEXES, band: classes, debt: AMOUNT });
+    const model = modelOf(["debt"], { task: "multiclass", classes });
+    expect(accept(table, { m: model }, "", 1)).toMatchObject({
+      label: "band",
+      positive: "Low",
+      favourable: "Low",
+      threshold: undefined,
+    });
+  });
+
   test("a table of words does not fit a model of codes, nor the other way round", () => {
     const words = modelOf([], { inputs: [{ name: "job", type: "text", categories: ["cook"] }] });
     const [text, codes] = [tableOf({ job: ["cook", "nurse"] }), tableOf({ job: [3, 4] })];
@@ -198,6 +210,13 @@ describe("with decisions", () => {
       prediction: "Rejected",
       positive: "Yes",
       favourable: "No",
+    });
+  });
+
+  test("of two grades of risk, people want the lower", () => {
+    expect(accept(tableOf({ sex: SEXES, credit_risk: [1, 2] }))).toMatchObject({
+      positive: "2",
+      favourable: "1",
     });
   });
 

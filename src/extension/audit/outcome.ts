@@ -46,7 +46,8 @@ export function outcomeQuestion(
       ]
         .filter(Boolean)
         .join(" · "),
-      answers: { favourable: value },
+      // Among several classes, the one that people want is compared with all the rest.
+      answers: { favourable: value, ...(values.length > 2 && { positive: value }) },
     }));
   return {
     title: "Which outcome do people want?",
@@ -111,7 +112,8 @@ function wantedValue(
     return values.find((value) => soundsWanted(value) === undefined);
   }
   const byName = soundsWanted(column);
-  if (byName === undefined || positive === undefined || !truthOf(positive)) return undefined;
+  if (byName === undefined || positive === undefined) return undefined;
+  if (!truthOf(positive) && Number.isNaN(Number(positive))) return undefined;
   return values.find((value) => (value === positive) === byName);
 }
 

@@ -41,8 +41,8 @@ export function reviseAnswers(
   const sameOutcomes = picked.label === undefined ? sameSubject : has(picked.label);
   if (!sameOutcomes) {
     const question = outcomeQuestion(table, roles, facts);
-    const favourable = question?.options()[0]?.answers.favourable;
-    Object.assign(guesses, { label: roles.label, positive: roles.positive, favourable });
+    const { favourable, positive = roles.positive } = question?.options()[0]?.answers ?? {};
+    Object.assign(guesses, { label: roles.label, positive, favourable });
   }
   const answers = {
     ...picked,
