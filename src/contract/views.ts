@@ -129,6 +129,7 @@ export const GraphView = z.object({
 export const View = z.discriminatedUnion("type", [
   FindingView,
   TableView,
+  SliderView,
   IntervalsView,
   CurveView,
   HeatMapView,

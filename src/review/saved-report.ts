@@ -25,14 +25,22 @@ export async function findInputs(
       : [resolve(dirname(reportPath), report.base), dirname(reportPath), fallback];
   const found: SavedInputs[] = [];
   for (const directory of new Set(places)) {
-    const changed = new Map<string, "missing" | "changed">();
-    for (const { path, sha256 } of report.inputs) {
-      const hash = await hashFile(resolve(directory, path)).catch(() => undefined);
-      if (hash !== sha256) changed.set(path, hash === undefined ? "missing" : "changed");
-    }
+    const changed = await changedInputs(report.inputs, directory);
     found.push({ directory, changed });
     // A file that has changed where the report says it is must not be excused by a copy elsewhere.
     if (![...changed.values()].includes("missing")) return { directory, changed };
   }
   return found.reduce((best, each) => (each.changed.size < best.changed.size ? each : best));
+}
+
+export async function changedInputs(
+  inputs: Report["inputs"],
+  directory: string,
+): Promise<SavedInputs["changed"]> {
+  const changed = new Map<string, "missing" | "changed">();
+  for (const { path, sha256 } of inputs) {
+    const hash = await hashFile(resolve(directory, path)).catch(() => undefined);
+    if (hash !== sha256) changed.set(path, hash === undefined ? "missing" : "changed");
+  }
+  return changed;
 }

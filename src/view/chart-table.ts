@@ -6,6 +6,7 @@ import type {
   GraphView,
   HeatMapView,
   IntervalsView,
+  SliderView,
   TableView,
   View,
 } from "../contract/views";
@@ -20,6 +21,13 @@ export function chartTable(view: ChartView): TableView {
   const { remark, ...content } = contentOf(view);
   const caption = [view.caption, remark].filter(Boolean).join(" ") || undefined;
   return { type: "table", title: view.title, caption, ...content };
+}
+
+/** The table at the stop where a slider starts. */
+export function sliderTable({ title, label, start, stops, columns }: SliderView): TableView {
+  const stop = stops[Math.min(start, stops.length - 1)];
+  const caption = `${label} ${stop.label}. ${stop.summary ?? ""}`.trim();
+  return { type: "table", title, caption, columns, rows: stop.rows };
 }
 
 /**
@@ -38,7 +46,10 @@ export function withoutDrawings(views: readonly View[]): {
   return {
     views: views
       .filter((view) => !named.some((one) => one === view))
-      .map((view) => (view.type === "finding" || view.type === "table" ? view : chartTable(view))),
+      .map((view) => {
+        if (view.type === "finding" || view.type === "table") return view;
+        return view.type === "slider" ? sliderTable(view) : chartTable(view);
+      }),
     remark: named.length > 0 ? `Drawn in the HTML report: ${titles}.` : undefined,
   };
 }

@@ -33,6 +33,33 @@ export function outlineOf(task: TaskReport, individual = false): Outline {
   };
 }
 
+/** A companion task is told as part of the task before it, so that they share one first screen. */
+export function withCompanionsFolded(report: Report): Report {
+  const { plan } = report;
+  const companions = new Set(plan.tasks.filter((task) => task.companion).map(({ name }) => name));
+  const tasks: TaskReport[] = [];
+  for (const task of report.tasks) {
+    const host = companions.has(task.name) ? tasks.pop() : undefined;
+    const isNew = ({ name }: { name: string }): boolean =>
+      !host?.settings.some((each) => each.name === name);
+    tasks.push(
+      host
+        ? {
+            ...host,
+            views: [...host.views, ...task.views],
+            warnings: [...host.warnings, ...task.warnings],
+            settings: [...host.settings, ...task.settings.filter(isNew)],
+          }
+        : task,
+    );
+  }
+  return {
+    ...report,
+    tasks,
+    plan: { ...plan, tasks: plan.tasks.filter((task) => !task.companion) },
+  };
+}
+
 /** "audit release (groups)", or "audit groups" where the name is the method's. */
 export function taskTitle({ kind, name, method }: TaskReport): string {
   return name === method ? `${kind} ${name}` : `${kind} ${name} (${method})`;

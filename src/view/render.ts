@@ -11,7 +11,7 @@ export type { RenderOptions };
 export const FORMATS = ["text", "json", "html", "markdown", "csv", "sarif", "junit"] as const;
 export type Format = (typeof FORMATS)[number];
 
-/** The whole output, ending in a line break. `json` is the report itself, so it omits nothing. */
+/** The whole output, ending in a line break. No format holds individual rows unless asked. */
 export async function renderReport(
   report: Report,
   format: Format,
@@ -21,7 +21,7 @@ export async function renderReport(
     case "text":
       return renderText(report, options);
     case "json":
-      return `${JSON.stringify(report, null, 2)}\n`;
+      return `${JSON.stringify(options.individual ? report : withoutIndividuals(report), null, 2)}\n`;
     case "html":
       // Loaded on demand: the charts and their DOM would slow the start of every other format.
       return (await import("./formats/html")).renderHtml(report, options);
@@ -34,4 +34,12 @@ export async function renderReport(
     case "junit":
       return renderJUnit(report);
   }
+}
+
+function withoutIndividuals(report: Report): Report {
+  const tasks = report.tasks.map((task) => ({
+    ...task,
+    views: task.views.filter((view) => !view.individual),
+  }));
+  return { ...report, tasks };
 }

@@ -1,9 +1,9 @@
 /** Verdicts and their evidence in words, the same in every format. */
-import { formatInterval, formatNumber } from "../contract/format";
+import { formatInterval, formatNumber, formatShare } from "../contract/format";
 import type { Location } from "../contract/plan";
 import type { Check, Report, RequirementResult, TaskReport, Verdict } from "../contract/report";
 import type { Tone } from "../contract/views";
-import { groupingName, groupName, listOf, plural } from "../contract/words";
+import { groupingName, groupName, listOf, placeName, plural } from "../contract/words";
 
 export interface Standing {
   readonly label: string;
@@ -82,11 +82,17 @@ export function evidenceOf(
     basis === "proved"
       ? "proved limits"
       : basis === "estimated" && level !== undefined
-        ? `${percent(level)} interval`
+        ? `${formatShare(level)} interval`
         : "interval";
   const bare = (lower === null && upper === null) || (basis === "exact" && lower === upper);
   return {
-    subject: check.class === undefined ? who : `${who}, class ${check.class}`,
+    subject: [
+      who,
+      check.class !== undefined && `class ${check.class}`,
+      check.at && `at ${placeName(check.at)}`,
+    ]
+      .filter(Boolean)
+      .join(", "),
     value: formatNumber(value, format, [limit]),
     interval: bare ? undefined : `${kind} ${formatInterval(lower, upper, format, [limit])}`,
   };
@@ -99,7 +105,8 @@ export function evidenceLine({ subject, value, interval }: Evidence): string {
 
 /** A requirement's checks besides the one that decided it. */
 export function otherChecks(requirement: RequirementResult): Check[] {
-  const key = (check: Check): string => JSON.stringify([check.by, check.group, check.class]);
+  const key = (check: Check): string =>
+    JSON.stringify([check.by, check.group, check.class, check.at]);
   return requirement.checks.filter((check) => key(check) !== key(requirement));
 }
 
@@ -136,7 +143,7 @@ export function readingNotes(report: Report): string[] {
     report.tasks.filter((task) => task.measures.some((measure) => measure.basis === basis));
   const levels = new Set(having("estimated").flatMap((task) => confidenceOf(report, task) ?? []));
   const confidence =
-    levels.size > 0 ? `, at ${listOf([...levels].map(percent), "or")} confidence` : "";
+    levels.size > 0 ? `, at ${listOf([...levels].map(formatShare), "or")} confidence` : "";
   const observed = report.plan.tasks.filter(({ evidence }) => evidence === "point");
   const judged = report.tasks.some((task) => task.requirements.length > 0);
   const notes = [
@@ -144,7 +151,7 @@ export function readingNotes(report: Report): string[] {
       `An interval beside an estimate gives the values that fit these rows${confidence}. ` +
         "It allows for chance in who was sampled, but not for wrong labels or unrepresentative data.",
     having("proved").length > 0 &&
-      "Proved limits hold for the whole of the stated domain or population, and involve no sampling.",
+      "Proved limits hold for the whole of the stated domain or population model. They do not say how well that describes real people.",
     judged &&
       observed.length < report.plan.tasks.length &&
       "A requirement passes when its whole interval meets it, fails when none of it does, and is otherwise inconclusive.",
@@ -154,8 +161,4 @@ export function readingNotes(report: Report): string[] {
     judged && "An undefined value is never a pass.",
   ];
   return notes.filter((note) => note !== false);
-}
-
-function percent(share: number): string {
-  return `${Number((share * 100).toPrecision(10))}%`;
 }

@@ -57,7 +57,7 @@ describe.skipIf(skip)("the panel in a browser", () => {
     expect(await button(page, "Save as CI check").count()).toBe(0);
 
     for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
-    expect(await lastSent()).toEqual({ type: "save" });
+    expect(await lastSent()).toEqual({ type: "save", individual: false });
     for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
     expect(await lastSent()).toEqual({ type: "export", format: "html", individual: false });
     expect(await page.evaluate("getComputedStyle(document.activeElement).outlineStyle")).toBe(

@@ -6,11 +6,12 @@ import { withoutDrawings } from "../chart-table";
 import { printable } from "../escape";
 import type { RenderOptions } from "../options";
 import type { Limits } from "../outline";
-import { limitsOf, outlineOf, subjectOf, taskTitle } from "../outline";
+import { limitsOf, outlineOf, subjectOf, taskTitle, withCompanionsFolded } from "../outline";
 import { placeOf, readingNotes, resultLines, standingOf, summaryOf } from "../verdicts";
 
 /** GitHub-flavoured Markdown with no HTML in it. */
-export function renderMarkdown(report: Report, options: RenderOptions): string {
+export function renderMarkdown(whole: Report, options: RenderOptions): string {
+  const report = withCompanionsFolded(whole);
   const { label, text } = summaryOf(report.tasks);
   const subject = subjectOf(report);
   const inputs = report.inputs.map(({ path, sha256 }) => [escape(path), escape(sha256)]);

@@ -5,7 +5,7 @@ import { withoutDrawings } from "../chart-table";
 import { printable } from "../escape";
 import type { RenderOptions } from "../options";
 import type { Limits } from "../outline";
-import { limitsOf, outlineOf, taskTitle } from "../outline";
+import { limitsOf, outlineOf, taskTitle, withCompanionsFolded } from "../outline";
 import { placeOf, readingNotes, resultLines, standingOf, summaryOf } from "../verdicts";
 import type { Style, Terminal } from "./terminal";
 import { pad, terminalOf, widest, widthOf, wrap } from "./terminal";
@@ -15,7 +15,8 @@ import { tableLines } from "./text-table";
 type Block = readonly string[];
 
 /** For a terminal or a CI log. The verdict comes last, where the eye lands. */
-export function renderText(report: Report, options: RenderOptions): string {
+export function renderText(whole: Report, options: RenderOptions): string {
+  const report = withCompanionsFolded(whole);
   const terminal = terminalOf(options.width ?? 100, options.colour ?? false);
   const inputs = report.inputs.flatMap(({ path, sha256 }) => [
     `  ${printable(path)}`,

@@ -1,10 +1,11 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { Report } from "../../contract/report";
 import { capitalized, plural } from "../../contract/words";
-import { subjectOf, taskTitle } from "../outline";
+import { subjectOf, taskTitle, withCompanionsFolded } from "../outline";
 import { readingNotes, summaryOf } from "../verdicts";
 import { Badge, Icon } from "./marks";
 import { Jump, Pairs, Part } from "./part";
+import { TaskName } from "./show-rows";
 import { isSeveral, Task } from "./task";
 
 export function Masthead(props: { report?: Report; children?: ComponentChildren }): JSX.Element {
@@ -30,22 +31,24 @@ interface BodyProps {
 }
 
 export function ReportBody(props: BodyProps): JSX.Element {
-  const { report, individual, unfinished = false, children } = props;
+  const { individual, unfinished = false, children } = props;
+  const report = withCompanionsFolded(props.report);
   const notes = readingNotes(report);
   return (
     <>
       <Summary report={report} unfinished={unfinished} />
       {report.tasks.map((task, index) => (
-        <Task
-          key={task.name}
-          id={`task-${index}`}
-          report={report}
-          task={task}
-          individual={individual}
-          unfinished={unfinished}
-        >
-          {index === 0 && children}
-        </Task>
+        <TaskName.Provider key={task.name} value={task.name}>
+          <Task
+            id={`task-${index}`}
+            report={report}
+            task={task}
+            individual={individual}
+            unfinished={unfinished}
+          >
+            {index === 0 && children}
+          </Task>
+        </TaskName.Provider>
       ))}
       {report.inputs.length > 0 && (
         <Part title="Inputs and their SHA-256" level={2} class="small inputs">

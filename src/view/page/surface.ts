@@ -1,5 +1,6 @@
 import { createContext } from "preact";
 import type { Location } from "../../contract/plan";
+import type { RowsRequest } from "../../contract/rows";
 
 /** Where the page is drawn: the editor's panel, or a file that has no script. */
 export interface Surface {
@@ -8,6 +9,7 @@ export interface Surface {
   /** True where controls work. Elsewhere, everything is shown at once. */
   readonly live: boolean;
   open?(location: Location): void;
+  showRows?(request: RowsRequest, title: string): void;
 }
 
 export const Surface = createContext<Surface>({ document: globalThis.document, live: false });

@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useContext, useState } from "preact/hooks";
 import type { Cell, TableView } from "../../contract/views";
 import { plural } from "../../contract/words";
@@ -6,6 +6,7 @@ import type { ShownCell, ShownRow } from "../cells";
 import { isMarked, numericColumns, showRows, TONES } from "../cells";
 import type { Limits } from "../outline";
 import { Icon, ToneKey } from "./marks";
+import { ShowRows } from "./show-rows";
 import { Surface } from "./surface";
 
 type Row = TableView["rows"][number];
@@ -18,7 +19,14 @@ interface Order {
 /** The panel starts a longer table with this many rows, and lets it be filtered and sorted. */
 const FIRST_ROWS = 25;
 
-export function Table({ view, limits }: { view: TableView; limits: Limits }): JSX.Element {
+interface TableProps {
+  readonly view: TableView;
+  readonly limits: Limits;
+  /** Controls, shown between the title and the rows. */
+  readonly children?: ComponentChildren;
+}
+
+export function Table({ view, limits, children }: TableProps): JSX.Element {
   const { live } = useContext(Surface);
   const [filter, setFilter] = useState("");
   const [order, setOrder] = useState<Order>();
@@ -35,6 +43,7 @@ export function Table({ view, limits }: { view: TableView; limits: Limits }): JS
         <span class="title">{view.title}</span>
         {view.caption && <span class="caption">{view.caption}</span>}
       </figcaption>
+      {children}
       {long && (
         <div class="table-tools">
           <input
@@ -75,10 +84,10 @@ export function Table({ view, limits }: { view: TableView; limits: Limits }): JS
             </tr>
           </thead>
           <tbody>
-            {rows.map(({ cells: [name, ...cells], muted, remark }) => (
+            {rows.map(({ cells: [name, ...cells], muted, remark }, at) => (
               <tr class={muted ? "muted" : undefined}>
                 <th scope="row" class={numeric[0] ? "number" : undefined}>
-                  {name && <CellContent cell={name} notes={notes} />}
+                  {name && <RowName cell={name} notes={notes} focus={visible[at].focus} />}
                   {remark && <span class="aside"> {remark}</span>}
                 </th>
                 {cells.map((cell, index) => (
@@ -116,6 +125,19 @@ function shapeOf(columns: number, rows: readonly ShownRow[]): string | undefined
     0,
   );
   return longest > 0 && longest <= 15 ? "slim ranged" : "slim";
+}
+
+function RowName(props: {
+  cell: ShownCell;
+  notes: readonly string[];
+  focus: Row["focus"];
+}): JSX.Element {
+  const name = <CellContent cell={props.cell} notes={props.notes} />;
+  return (
+    <ShowRows focus={props.focus} title={props.cell.text} otherwise={name}>
+      {name}
+    </ShowRows>
+  );
 }
 
 function CellContent({ cell, notes }: { cell: ShownCell; notes: readonly string[] }): JSX.Element {

@@ -105,7 +105,7 @@ function TaskError({ task }: { task: TaskReport }): JSX.Element {
 
 function glossaryOf(views: readonly View[]): { name: string; value: string }[] {
   const entries = views
-    .flatMap((view) => (view.type === "table" ? view.columns : []))
+    .flatMap((view) => ("columns" in view ? view.columns : []))
     .flatMap(({ title, help }) => (help ? { name: title, value: help } : []));
   return [...new Map(entries.map((entry) => [JSON.stringify(entry), entry])).values()];
 }

@@ -4,6 +4,8 @@ import { isMarked, TONES } from "../cells";
 import { Chart } from "../charts/chart";
 import type { Limits } from "../outline";
 import { Icon } from "./marks";
+import { ShowRows } from "./show-rows";
+import { Slider } from "./slider";
 import { Table } from "./table";
 
 /** Keyed by title, so that a view keeps its focus and state when others arrive before it. */
@@ -17,6 +19,7 @@ export function Views({ views, limits }: { views: readonly View[]; limits: Limit
         const key = `${seen.get(name)} ${name}`;
         if (view.type === "finding") return <Finding key={key} view={view} />;
         if (view.type === "table") return <Table key={key} view={view} limits={limits} />;
+        if (view.type === "slider") return <Slider key={key} view={view} limits={limits} />;
         return <Chart key={key} view={view} limits={limits} />;
       })}
     </>
@@ -24,12 +27,15 @@ export function Views({ views, limits }: { views: readonly View[]; limits: Limit
 }
 
 export function Finding(props: { view: FindingView; headline?: boolean }): JSX.Element {
-  const { text, detail, tone } = props.view;
+  const { text, detail, tone, focus } = props.view;
   return (
     <div class={props.headline ? "finding headline" : "finding"}>
       <Icon tone={tone} label={isMarked(tone) ? TONES[tone].meaning : undefined} />
       <p>
-        <strong>{text}</strong> {detail && <span class="detail">{detail}</span>}
+        <strong>{text}</strong> {detail && <span class="detail">{detail}</span>}{" "}
+        <ShowRows focus={focus} title={text}>
+          Show rows
+        </ShowRows>
       </p>
     </div>
   );

@@ -4,9 +4,11 @@ import { useContext, useErrorBoundary, useLayoutEffect, useMemo } from "preact/h
 import { messageOf } from "../../contract/errors";
 import type { Report } from "../../contract/report";
 import { Masthead, ReportBody } from "../page/report";
+import { Surface } from "../page/surface";
 import { Guesses } from "./guesses";
 import type { PageMessage, Status } from "./messages";
 import type { Action, Panel } from "./panel";
+import { RowsDialog } from "./rows-dialog";
 import { SetupForm } from "./setup-form";
 import { Failure, StatusBar } from "./status";
 import { Toolbar } from "./toolbar";
@@ -21,7 +23,8 @@ interface AppProps {
 const Current = createContext<AppProps | undefined>(undefined);
 
 export function App(props: AppProps): JSX.Element | null {
-  const { state } = props.panel;
+  const { state, rows } = props.panel;
+  const { showRows } = useContext(Surface);
   const status = state?.status;
   const report = status && reportOf(status);
   const unfinished = status?.kind !== "report";
@@ -48,6 +51,13 @@ export function App(props: AppProps): JSX.Element | null {
         <StatusBar state={state} send={props.send} />
         {!hasTasks && status.kind !== "running" && <Settings />}
         {body}
+        {rows && (
+          <RowsDialog
+            rows={rows}
+            turn={(request) => showRows?.(request, rows.title)}
+            close={() => props.dispatch({ type: "closeRows" })}
+          />
+        )}
       </main>
     </Current.Provider>
   );

@@ -14,6 +14,10 @@ const surface: Surface = {
   document,
   live: true,
   open: (location) => send({ type: "open", location }),
+  showRows(request, title) {
+    dispatch({ type: "openRows", request, title });
+    send({ type: "rows", request });
+  },
 };
 let panel: Panel = NO_PANEL;
 

@@ -3,6 +3,7 @@ import type { ModelFacts, TableFacts } from "../../contract/facts";
 import type { Location } from "../../contract/plan";
 import type { Progress } from "../../contract/progress";
 import type { Report } from "../../contract/report";
+import type { RowsPage, RowsRequest } from "../../contract/rows";
 
 /**
  * An audit's settings as the form holds them. Text is as typed, in the syntax of a spec, and the
@@ -15,7 +16,11 @@ export interface Answers {
   readonly model?: string;
   readonly score?: string;
   readonly prediction?: string;
+  /** Another model file, or a saved report, to compare with. */
+  readonly baseline?: string;
   readonly protected: readonly string[];
+  /** Columns within whose values the groups are compared too. */
+  readonly control?: readonly string[];
   readonly label?: string;
   readonly positive?: string;
   readonly favourable?: string;
@@ -62,6 +67,7 @@ export interface PanelState {
   readonly offers: {
     readonly save?: boolean;
     readonly saveCheck?: boolean;
+    readonly compare?: boolean;
     readonly retry?: boolean;
   };
 }
@@ -71,6 +77,13 @@ export type HostMessage =
   | { readonly type: "state"; readonly state: PanelState }
   /** Moves the progress bar of a running state without sending its report again. */
   | { readonly type: "progress"; readonly progress: Progress }
+  /** Answers `rows`. */
+  | {
+      readonly type: "rows";
+      readonly request: RowsRequest;
+      readonly page?: RowsPage;
+      readonly error?: string;
+    }
   /** Answers `choose`: the facts of those files, and the answers with any new guesses. */
   | { readonly type: "setup"; readonly setup: AuditSetup; readonly problem?: string };
 
@@ -83,7 +96,10 @@ export type PageMessage =
   /** Another table or model was picked in the form. Nothing should run yet. */
   | { readonly type: "choose"; readonly answers: Answers }
   | { readonly type: "run"; readonly answers: Answers }
-  | { readonly type: "save" }
+  | { readonly type: "save"; readonly individual: boolean }
+  /** "Compare another model". The host asks which. */
+  | { readonly type: "compare" }
+  | { readonly type: "rows"; readonly request: RowsRequest }
   | { readonly type: "saveCheck" }
   /** `individual` is true when the user asked for the views that show people's rows. */
   | { readonly type: "export"; readonly format: ExportFormat; readonly individual: boolean }

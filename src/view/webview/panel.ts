@@ -1,4 +1,5 @@
 /** What the panel shows, and how messages and edits change it. */
+import type { RowsPage, RowsRequest } from "../../contract/rows";
 import type { AuditSetup, HostMessage, PanelState } from "./messages";
 
 export interface Panel {
@@ -8,10 +9,22 @@ export interface Panel {
   /** Why the files picked in the form could not be read. */
   readonly problem?: string;
   readonly editing: boolean;
+  readonly rows?: OpenRows;
+}
+
+/** While the next page is `waiting`, the last stays on show. */
+export interface OpenRows {
+  readonly title: string;
+  readonly request: RowsRequest;
+  readonly waiting: boolean;
+  readonly page?: RowsPage;
+  readonly error?: string;
 }
 
 export type Action =
   | HostMessage
+  | { readonly type: "openRows"; readonly request: RowsRequest; readonly title: string }
+  | { readonly type: "closeRows" }
   | { readonly type: "edit"; readonly draft: AuditSetup }
   /** Opens the form, or closes it and drops its edits. */
   | { readonly type: "editing"; readonly editing: boolean };
@@ -31,6 +44,7 @@ export function reduce(panel: Panel, action: Action): Panel {
         draft: edited ? draft : setup,
         problem: edited ? panel.problem : undefined,
         editing: panel.editing && !started,
+        rows: started ? undefined : panel.rows,
       };
     }
     case "progress":
@@ -43,6 +57,17 @@ export function reduce(panel: Panel, action: Action): Panel {
       // A slow answer about a table that is no longer the one picked.
       if (action.setup.answers.table !== draft?.answers.table) return panel;
       return { ...panel, draft: action.setup, problem: action.problem };
+    case "openRows": {
+      const { request, title } = action;
+      return { ...panel, rows: { title, request, waiting: true, page: panel.rows?.page } };
+    }
+    case "rows": {
+      const { request, page, error } = action;
+      if (JSON.stringify(request) !== JSON.stringify(panel.rows?.request)) return panel;
+      return { ...panel, rows: { title: panel.rows!.title, request, waiting: false, page, error } };
+    }
+    case "closeRows":
+      return { ...panel, rows: undefined };
     case "edit":
       return { ...panel, draft: action.draft };
     case "editing":

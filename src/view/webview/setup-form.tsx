@@ -85,7 +85,7 @@ export function SetupForm({ setup, problem, onEdit, send }: FormProps): JSX.Elem
         hint={choices.table && plural(choices.table.rowCount, "row")}
         options={choices.tables}
         value={answers.table}
-        onChange={(table) => table && choose({ table })}
+        onChange={(table) => table && choose({ table, control: undefined })}
       />
       {source === "model" && (
         <Select
@@ -127,6 +127,20 @@ export function SetupForm({ setup, problem, onEdit, send }: FormProps): JSX.Elem
         {...bound("favourable")}
       />
       <Select label="Weight" none="None" options={numeric} {...bound("weight")} />
+      <Select
+        label="Control column"
+        hint="Groups are compared within each of its values too."
+        none="None"
+        options={columns.filter((name) => !answers.protected.includes(name))}
+        value={answers.control?.[0]}
+        onChange={(control) => edit({ control: control === undefined ? undefined : [control] })}
+      />
+      <Select
+        label="Compare with"
+        none="Nothing"
+        options={[...new Set([...choices.models, answers.baseline ?? []].flat())]}
+        {...bound("baseline")}
+      />
       <Text
         label="Minimum group size"
         hint="Such as 30 or 2%. Smaller groups are listed, not compared."

@@ -22,13 +22,18 @@ export function Toolbar({ report, offers, send }: ToolbarProps): JSX.Element {
   return (
     <div class="toolbar" role="group" aria-label="Report actions">
       {offers.save && (
-        <button type="button" class="primary" onClick={() => send({ type: "save" })}>
+        <button type="button" class="primary" onClick={() => send({ type: "save", individual })}>
           Save report
         </button>
       )}
       {offers.saveCheck && (
         <button type="button" onClick={() => send({ type: "saveCheck" })}>
           Save as CI check
+        </button>
+      )}
+      {offers.compare && (
+        <button type="button" onClick={() => send({ type: "compare" })}>
+          Compare another model
         </button>
       )}
       <span class="exports">
@@ -46,7 +51,7 @@ export function Toolbar({ report, offers, send }: ToolbarProps): JSX.Element {
       {hasPeople && (
         <label class="choice">
           <input type="checkbox" checked={asked} onChange={() => setAsked(!asked)} />
-          Include individual rows in exports
+          Include individual rows in saved files
         </label>
       )}
     </div>

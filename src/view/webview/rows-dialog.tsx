@@ -1,0 +1,81 @@
+import type { JSX } from "preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { ROWS_PER_PAGE, type RowsPage, type RowsRequest } from "../../contract/rows";
+import { plural } from "../../contract/words";
+import type { OpenRows } from "./panel";
+
+interface Props {
+  readonly rows: OpenRows;
+  turn(request: RowsRequest): void;
+  close(): void;
+}
+
+export function RowsDialog({ rows, turn, close }: Props): JSX.Element {
+  const { title, request, page, error, waiting } = rows;
+  const dialog = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => dialog.current?.showModal(), []);
+  const step = (name: string, offset: number): JSX.Element => {
+    const possible = !waiting && page !== undefined && offset >= 0 && offset < page.total;
+    // Not `disabled`, which would drop the keyboard's focus on the last page.
+    return (
+      <button
+        type="button"
+        aria-disabled={!possible}
+        onClick={() => possible && turn({ ...request, offset })}
+      >
+        {name}
+      </button>
+    );
+  };
+  return (
+    <dialog ref={dialog} class="rows" aria-label="Rows behind it" onClose={close}>
+      <header>
+        <h2>{title}</h2>
+        <button type="button" onClick={() => dialog.current?.close()}>
+          Close
+        </button>
+      </header>
+      {error !== undefined ? <p role="alert">{error}</p> : page && <Grid page={page} />}
+      {error === undefined && (
+        <div class="actions">
+          {step("Previous", request.offset - ROWS_PER_PAGE)}
+          {step("Next", request.offset + ROWS_PER_PAGE)}
+          <span role="status">
+            {waiting || !page ? "Reading the rows…" : extent(page, request)}
+          </span>
+        </div>
+      )}
+    </dialog>
+  );
+}
+
+function Grid({ page }: { page: RowsPage }): JSX.Element {
+  return (
+    <div class="scroll" role="group" aria-label="Rows" tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            {page.columns.map((name) => (
+              <th scope="col">{name}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {page.rows.map((cells) => (
+            <tr>
+              {cells.map((cell) => (
+                <td>{cell}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function extent({ rows, total }: RowsPage, { offset }: RowsRequest): string {
+  if (total === 0) return "No row matches.";
+  const [first, last] = [offset + 1, offset + rows.length].map((at) => at.toLocaleString("en-US"));
+  return `${first} to ${last} of ${plural(total, "row")}. They are not saved or exported.`;
+}
