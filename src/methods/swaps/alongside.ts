@@ -10,9 +10,9 @@ import { measureCell } from "../cells";
 import { ALONGSIDE } from "./declaration";
 
 const GAPS = {
-  demographic_parity_difference: "Parity difference",
-  equal_opportunity_difference: "Equal opportunity difference",
-  average_odds_difference: "Average odds difference",
+  demographic_parity_difference: "Parity gap",
+  equal_opportunity_difference: "Equal opportunity gap",
+  average_odds_difference: "Average odds gap",
 };
 
 export async function groupsAlongside(

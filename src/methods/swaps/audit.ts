@@ -2,7 +2,7 @@ import { InputError } from "../../contract/errors";
 import type { TaskReport } from "../../contract/report";
 import type { View } from "../../contract/views";
 import { groupingName, listOf, plural } from "../../contract/words";
-import type { Outcomes } from "../../measures/outcomes";
+
 import { readOutcomes } from "../../measures/read-outcomes";
 import { seededRandom } from "../../numerics/random";
 import type { MethodContext, MethodFunction } from "../types";
@@ -132,25 +132,17 @@ async function drawPeople(
 ): Promise<{ people: People; sampled?: string }> {
   const { task, options } = context;
   const { data, scorer } = selection ?? { data: context.data!, scorer: context.scorer! };
-  const whole = (): Promise<Outcomes> =>
-    selection ? readOutcomes(data, scorer, context) : context.outcomes();
-  if (data.rowCount <= most)
-    return { people: await readPeople(await whole(), scorer, options.loss) };
-
-  const sample = samplePositions(data.rowCount, most, seededRandom(task.seed));
-  const sampled = `From a sample of ${most.toLocaleString("en-US")} of the ${plural(data.rowCount, "row")}, with seed ${task.seed}.`;
-  const { threshold } = scorer;
-  const fixed = !threshold || ("op" in threshold && threshold.value !== "median");
-  // Only a cutoff that depends on the scores makes a companion score the whole table again.
-  const people =
-    task.companion && fixed
-      ? await readPeople(
-          await readOutcomes(await data.subset(sample), scorer, context),
-          scorer,
-          options.loss,
-        )
-      : await readPeople(await whole(), scorer, options.loss, sample);
-  return { people, sampled };
+  const outcomes = await (selection ? readOutcomes(data, scorer, context) : context.outcomes());
+  const sample =
+    data.rowCount > most
+      ? samplePositions(data.rowCount, most, seededRandom(task.seed))
+      : undefined;
+  return {
+    people: await readPeople(outcomes, scorer, options.loss, sample),
+    sampled:
+      sample &&
+      `From a sample of ${most.toLocaleString("en-US")} of the ${plural(data.rowCount, "row")}, with seed ${task.seed}.`,
+  };
 }
 
 function swapSettings(

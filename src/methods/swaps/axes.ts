@@ -119,7 +119,7 @@ async function attributeOf(
   if (partial) {
     warnings.push(
       `Swaps of ${name} try ${targets.length} of its ${plural(all.length, "value")}, the commonest of each group first. ` +
-        "Others could change more. Raise `max_values` in an `audit swaps` task to try them.",
+        "Others could change more, so there is no upper limit. Raise `max_values` in an `audit swaps` task to try them.",
     );
   }
   const alone = byGroup.length < 2 && `These rows have no second group of ${name} to swap to.`;

@@ -22,10 +22,13 @@ export interface Coded {
 const BEYOND_CHANCE = 14;
 /** The share of wrong guesses that a near copy of a column removes. */
 const NEAR_COPY = 0.9;
+/** An input with more values than this settles other columns as any identifier does. */
+const MOST_CODES = 200;
 
 /**
- * An input holds the attribute when it is that column, or when one settles the other in every row:
- * a code, a one-hot column, a band, or the number that was banded.
+ * An input holds the attribute when it is that column, or when the attribute settles it in every
+ * row: a code, a one-hot column, a band. One that settles the attribute may be the number that was
+ * banded or just a strong proxy, so it counts only if its name agrees too.
  */
 export function findCarriers(people: People, column: string, groups: Groups): Carriers {
   const { data } = people.outcomes;
@@ -34,6 +37,8 @@ export function findCarriers(people: People, column: string, groups: Groups): Ca
   const attribute = coded(groups.cells);
   const inputs: number[] = [];
   const suspects: number[] = [];
+  // These matter only if nothing else holds the attribute.
+  const faint: number[] = [];
   names.forEach((name, at) => {
     if (data.column(name) === header) return void inputs.push(at);
     const input = coded(people.inputs[at]);
@@ -42,14 +47,19 @@ export function findCarriers(people: People, column: string, groups: Groups): Ca
     const [follows, settles] = [dependence(attribute, input), dependence(input, attribute)];
     const certain = ({ exact, evidence }: Dependence): boolean => exact && evidence > BEYOND_CHANCE;
     const near = Math.min(follows.strength, settles.strength) >= NEAR_COPY;
-    const related = follows.exact || near || (settles.exact && settles.evidence > 0);
-    if (certain(follows) || certain(settles) || (alike && related)) inputs.push(at);
-    else if (alike || (near && follows.evidence > 0)) suspects.push(at);
+    const same = meaningOf(name).join() === meaningOf(header).join();
+    const finer = certain(settles) || (same && settles.exact);
+    const banded = finer && input.values.length <= MOST_CODES;
+    if (certain(follows) || (alike && (follows.exact || near || finer))) inputs.push(at);
+    else if (near ? follows.evidence > 0 : alike && follows.strength >= 0.5) suspects.push(at);
+    else if (alike || banded) faint.push(at);
   });
   const all = [...new Set([...inputs, ...inputs.flatMap((at) => siblings(people, at))])];
   return {
     inputs: all.sort((a, b) => a - b),
-    suspects: suspects.filter((at) => !all.includes(at)).map((at) => names[at]),
+    suspects: [...suspects, ...(all.length === 0 ? faint : [])]
+      .filter((at) => !all.includes(at))
+      .map((at) => names[at]),
   };
 }
 

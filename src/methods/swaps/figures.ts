@@ -67,7 +67,7 @@ export function groupsAfter(
 export function affectedTable({ people }: Study, result: SwapResult): TableView {
   const { attributes, effects, by } = result;
   const { kind, decision, weights, outcomes } = people;
-  const directed = kind === "binary" && decision.every(Number.isInteger);
+  const directed = kind === "binary" && !people.defer && !people.scorer.model.fitted?.randomised;
   const wanted = Number(outcomes.favourable === "positive");
   const tallies = new Map<
     number,

@@ -94,7 +94,12 @@ export function riseFinding(
     people.loss === "decision" ? "the share of wrong decisions" : `the mean ${people.loss} error`;
   const moved =
     axes.others.length > 0 ? `, with moves in ${listOf(axes.others.map(({ name }) => name))},` : "";
-  const interval = formatInterval(rise.lower(alpha / 2), rise.upper(alpha / 2), format, marks);
+  const interval = formatInterval(
+    rise.lower(alpha / 2),
+    finite(rise.upper(alpha / 2)),
+    format,
+    marks,
+  );
   const test = delta === undefined ? undefined : testWords(rise, delta, confidence, format);
   return [
     {
@@ -108,6 +113,10 @@ export function riseFinding(
   ];
 }
 
+function finite(limit: number): number | null {
+  return Number.isFinite(limit) ? limit : null;
+}
+
 function testWords(
   rise: Estimate,
   delta: number,
@@ -117,7 +126,7 @@ function testWords(
   const alpha = 1 - confidence;
   const { outcome, differs } = testDelta(rise, delta, alpha);
   const [lower, upper] = [rise.lower(alpha), rise.upper(alpha)].map((limit) =>
-    formatNumber(limit, format, [delta]),
+    formatNumber(finite(limit), format, [delta]),
   );
   const limit = format === "points" ? formatShare(delta).replace("%", " points") : String(delta);
   const sided = `one-sided ${formatShare(confidence)}`;

@@ -4,6 +4,7 @@ import type { Monitor } from "../../contract/progress";
 import { ROW } from "../../data/types";
 import { take } from "../../learn/matrix";
 import { isProbability, outcomeArrays, type Cutoff, type Outcomes } from "../../measures/outcomes";
+import { drawUniform } from "../../models/repair/draws";
 import { inputColumns } from "../../models/score";
 import type { InputColumn, Scorer } from "../../models/types";
 import type { Random } from "../../numerics/random";
@@ -14,6 +15,8 @@ export interface Answers {
   /** By `People.kind`: the probability of a positive decision, a class's position, or the amount. */
   readonly decision: Float64Array;
   readonly score?: Float64Array;
+  /** The probability of deferring, for a model that can. */
+  readonly defer?: Float64Array;
 }
 
 /** Only rows that have an answer and a weight above zero. */
@@ -26,6 +29,8 @@ export interface People extends Answers {
   readonly rows: Float64Array;
   readonly inputs: readonly InputColumn[];
   readonly weights: Float64Array;
+  /** The random number that breaks ties for each person, and for all of their variants. */
+  readonly uniform?: Float64Array;
   /** The label, class position or amount; NaN where missing. Absent without labels. */
   readonly truth?: Float64Array;
   readonly loss: NonNullable<SwapOptions["loss"]>;
@@ -59,6 +64,7 @@ export async function readPeople(
     ROW,
     score?.sql ?? "NULL",
     truthSql ?? "NULL",
+    outcomes.defer ?? "NULL",
   ]);
 
   const data = sample ? await outcomes.data.subset(sample) : outcomes.data;
@@ -70,11 +76,15 @@ export async function readPeople(
       `${data.path}: no row to swap has both a score and a weight above zero. Check the weights and filters.`,
     );
   }
-  const [decision, weights, rows, scores, truth] = drawn.map((column) => take(column, kept));
+  const [decision, weights, rows, scores, truth, defer] = drawn.map((column) => take(column, kept));
+  const { draws, model } = scorer;
   return {
     ...{ scorer, outcomes, kind, count: kept.length, rows, weights, decision },
     inputs: (await inputColumns(scorer, data)).map((column) => pick(column, kept)),
     score: score && scores,
+    defer: outcomes.defer ? defer : undefined,
+    uniform:
+      draws && model.fitted?.jittered ? take(await drawUniform(data, draws), kept) : undefined,
     truth: truthSql ? truth : undefined,
     loss: lossFor(outcomes, kind, asked),
     groupsOf: async (column) => ({
@@ -97,15 +107,20 @@ function lossFor(outcomes: Outcomes, kind: People["kind"], asked?: People["loss"
   );
 }
 
-/** The model's answers for other inputs, under the cutoff that the real rows were given. */
+/** The model's answers for variants of the people at `rows`, under the cutoff that the real rows were given. */
 export async function answersFor(
-  { scorer, outcomes, kind }: People,
+  people: People,
+  rows: readonly number[],
   inputs: readonly InputColumn[],
   monitor: Monitor,
 ): Promise<Answers> {
+  const { scorer, outcomes, kind } = people;
   const { model, scoreColumn } = scorer;
   const { cutoff } = outcomes;
-  const columns = await model.predict(inputs, monitor);
+  const uniform = people.uniform && take(people.uniform, rows);
+  const decided = await model.decide?.(inputs, monitor, uniform);
+  if (decided?.positive) return { ...decided, decision: decided.positive };
+  const columns = await model.predict(inputs, monitor, uniform);
   const score = scoreColumn === undefined ? undefined : columns[scoreColumn];
   if (kind === "amount") return { decision: score!, score };
   const decide = (row: number): number => {
@@ -123,7 +138,9 @@ export async function answersFor(
 export function lossOf(people: People, person: number, answers: Answers, at: number): number {
   const truth = people.truth?.[person] ?? NaN;
   if (people.loss === "decision") {
-    const error = Math.abs(answers.decision[at] - truth);
+    // As in accuracy, a deferral is not a right decision.
+    const deferred = truth === 0 ? (answers.defer?.[at] ?? 0) : 0;
+    const error = Math.abs(answers.decision[at] - truth) + deferred;
     return people.kind === "class" ? Math.sign(error) : error;
   }
   return Math.abs(answers.score![at] - truth) ** (people.loss === "squared" ? 2 : 1);

@@ -57,7 +57,7 @@ export async function searchMoves(
       costs.push(cost <= mostCost ? cost : NaN);
     }
     if (rows.length === 0) continue;
-    const answers = await answersFor(people, movedInputs(people, rows, move), quiet);
+    const answers = await answersFor(people, rows, movedInputs(people, rows, move), quiet);
     sets.forEach((axes, at) => {
       if (!move.every(({ axis }) => axes.includes(axis))) return;
       if (swap) trackers[at].noteSwap(index, rows, answers);
@@ -102,18 +102,36 @@ function movedInputs(people: People, rows: readonly number[], move: Move): Input
   return inputs;
 }
 
+/** For each person, the least and the greatest value seen. */
+interface Spans {
+  readonly least: Float64Array;
+  readonly greatest: Float64Array;
+}
+
+function spansFrom(values: Float64Array): Spans {
+  return { least: values.slice(), greatest: values.slice() };
+}
+
+/** Takes in a value, and gives the span's new width. */
+function widen({ least, greatest }: Spans, person: number, value: number): number {
+  least[person] = Math.min(least[person], value);
+  greatest[person] = Math.max(greatest[person], value);
+  return greatest[person] - least[person];
+}
+
 class Tracker {
   readonly effects: Effects;
-  /** The least and the greatest decision that each person has been given. */
-  private readonly least: Float64Array;
-  private readonly greatest: Float64Array;
+  /** A random number below the first gives a positive decision, and below the second a deferral. */
+  private readonly positive: Spans;
+  private readonly notNegative: Spans;
 
   constructor(
     private readonly people: People,
     moves: readonly Move[],
   ) {
-    const { count, decision } = people;
-    [this.least, this.greatest] = [decision.slice(), decision.slice()];
+    const { count, decision, defer } = people;
+    this.positive = spansFrom(decision);
+    this.notNegative = spansFrom(decision.map((chance, person) => chance + (defer?.[person] ?? 0)));
     this.effects = {
       changed: new Float64Array(count),
       shift: new Float64Array(count),
@@ -127,15 +145,16 @@ class Tracker {
   }
 
   noteSwap(move: number, rows: readonly number[], answers: Answers): void {
-    const { people, least, greatest } = this;
+    const { people, positive, notNegative } = this;
     const { changed, shift, witness, witnessScore } = this.effects;
     rows.forEach((person, at) => {
       const decision = answers.decision[at];
       if (Number.isNaN(decision)) return;
-      least[person] = Math.min(least[person], decision);
-      greatest[person] = Math.max(greatest[person], decision);
       // A randomised model is held to one random number for a person and all of their variants.
-      const spread = greatest[person] - least[person];
+      const first = widen(positive, person, decision);
+      const second = widen(notNegative, person, decision + (answers.defer?.[at] ?? 0));
+      const whole = notNegative.greatest[person] - positive.least[person];
+      const spread = Math.min(whole, first + second);
       const chance = people.kind === "binary" ? spread : Math.sign(spread);
       const moved = people.score ? Math.abs(answers.score![at] - people.score[person]) : 0;
       if (chance > changed[person] || (people.kind === "amount" && moved > shift[person])) {

@@ -93,7 +93,9 @@ export async function studySwaps(people: People, settings: StudySettings): Promi
       rise:
         people.truth && (unless(read || others.length > 0, highestRise) ?? (await riseOf(effects))),
     };
-    results.push(result);
+    results.push(
+      attributes.some(({ partial }) => partial) ? openAbove(result, highestRise) : result,
+    );
     if (result.rise?.warning) warnings.push(`By ${groupingName(by)}: ${result.rise.warning}`);
     if (effects.unanswered > 0) {
       warnings.push(
@@ -102,6 +104,17 @@ export async function studySwaps(people: People, settings: StudySettings): Promi
     }
   }
   return { people, axes, labelled, results, warnings };
+}
+
+/** Values that were not tried could change anyone, so no upper limit can be claimed. */
+function openAbove(result: SwapResult, highestRise: number): SwapResult {
+  const { changed, shift, rise } = result;
+  return {
+    ...result,
+    changed: { ...changed, upper: () => 1 },
+    shift: shift && { ...shift, upper: () => Infinity },
+    rise: rise && { ...rise, upper: () => highestRise },
+  };
 }
 
 /** The name under which the rise in loss is reported. */
