@@ -46,7 +46,7 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
     await editor.notification("untrusted workspace");
     assert.deepEqual(server.workers(), []);
     // Only by reading the table can the language server know that it lacks the spec's column.
-    const faulted = editor.file("column.fair").locator(".monaco-decoration-badge");
+    const faulted = page.locator('[id="status.problems"]', { hasText: /^\s*[1-9]/ });
     assert.equal(await faulted.count(), 0);
     await page.getByRole("button", { name: "Manage Workspace Trust" }).click();
     await page
