@@ -65,7 +65,7 @@ async function showSpec(editor: Workbench): Promise<void> {
   await editor.page.locator(".tab", { hasText: "Report:" }).click({ button: "middle" });
   await editor.command("Testing: Focus on Test Explorer View");
   await editor.expandTests();
-  await editor.page.setViewportSize({ width: 1560, height: 720 });
+  await editor.page.setViewportSize({ width: 1800, height: 720 });
 }
 
 async function capture({ page }: Workbench, name: string): Promise<void> {

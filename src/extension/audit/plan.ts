@@ -25,6 +25,7 @@ export function planOf(answers: Answers): Plan {
     ...rest,
     file: table,
     protected: [...answers.protected],
+    control: answers.control && [...answers.control],
     inputs: inputs?.length ? [...inputs] : undefined,
     threshold: threshold && !rest.prediction ? parseThreshold(threshold) : undefined,
     minGroup: minGroup ? parseMinGroup(minGroup) : undefined,

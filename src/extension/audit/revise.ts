@@ -47,6 +47,7 @@ export function reviseAnswers(
   const answers = {
     ...picked,
     protected: kept,
+    control: picked.control?.filter(has),
     weight: has(picked.weight) ? picked.weight : undefined,
     inputs: model === before.model && picked.inputs?.every(has) ? picked.inputs : undefined,
     ...guesses,

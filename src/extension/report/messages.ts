@@ -9,7 +9,9 @@ const Answers = z.object({
   model: text,
   score: text,
   prediction: text,
+  baseline: text,
   protected: z.array(z.string()),
+  control: z.array(z.string()).optional(),
   label: text,
   positive: text,
   favourable: text,
@@ -21,7 +23,8 @@ const Answers = z.object({
 });
 
 const Message = z.union([
-  z.object({ type: z.enum(["ready", "cancel", "retry", "save", "saveCheck"]) }),
+  z.object({ type: z.enum(["ready", "cancel", "retry", "saveCheck"]) }),
+  z.object({ type: z.literal("save"), individual: z.boolean() }),
   z.object({ type: z.enum(["choose", "run"]), answers: Answers }),
   z.object({
     type: z.literal("export"),

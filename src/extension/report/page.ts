@@ -67,7 +67,7 @@ export class ReportPage {
     const report =
       status.kind === "report" ? status.report : status.kind === "cancelled" && status.partial;
     if (!report) throw new InputError("There is no report to save yet. Let the run finish first.");
-    if (message.type === "save") return saveReport(report, this.owner.origin());
+    if (message.type === "save") return saveReport(report, this.owner.origin(), message.individual);
     return exportReport(report, this.owner.origin(), message.format, message.individual);
   }
 

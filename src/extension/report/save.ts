@@ -22,11 +22,19 @@ const EXPORTS: Record<ExportFormat, { kind: string; extension: string }> = {
   csv: { kind: "CSV", extension: "csv" },
 };
 
-export async function saveReport(report: Report, origin: ReportOrigin): Promise<void> {
+export async function saveReport(
+  report: Report,
+  origin: ReportOrigin,
+  individual: boolean,
+): Promise<void> {
   const path = await askWhere(origin.stem + REPORT_SUFFIX, "Save report", { Report: ["json"] });
   if (!path) return;
   const base = pathFrom(dirname(path), origin.directory);
-  await writeOutput(path, await renderReport({ ...report, base }, "json"), guard(report, origin));
+  await writeOutput(
+    path,
+    await renderReport({ ...report, base }, "json", { individual }),
+    guard(report, origin),
+  );
   announce(path, "Open", (uri) =>
     vscode.commands.executeCommand("vscode.openWith", uri, "evenhand.report"),
   );

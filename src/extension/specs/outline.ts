@@ -48,7 +48,11 @@ export function filesRead(plan: Plan, task: string, directory: string): string[]
       if (block.name === name) files.add(resolve(directory, block.file));
     }
     for (const data of plan.data) if (data.name === name) names.add(data.join?.data);
-    for (const { model, data, test, options } of plan.tasks.filter((one) => one.name === name)) {
+    for (const { model, data, test, baseline, options } of plan.tasks.filter(
+      (one) => one.name === name,
+    )) {
+      if (baseline && "report" in baseline) files.add(resolve(directory, baseline.report));
+      else names.add(baseline?.model);
       for (const other of [model, data, test, ...Object.values(options)]) names.add(other);
     }
   }
