@@ -90,10 +90,10 @@ export function tiesFinding(
 ): FindingView {
   const lowest = (listing: Listing): string =>
     formatNumber(lowestOf(listing)?.ratio.value ?? null, "ratio");
-  const changes = listings.map(
-    (listing, at) =>
-      `${lowest(other[at])} instead of ${lowest(listing)} by ${groupingName(listing.by)}`,
-  );
+  const changes = listings.map((listing, at) => {
+    const [now, then] = [lowest(listing), lowest(other[at])];
+    return `${now === then ? `still ${now}` : `${then} instead of ${now}`} by ${groupingName(listing.by)}`;
+  });
   return finding(
     `${plural(tied, "person", "people")} score exactly the median, and do not count as beyond it.`,
     `If they did, the lowest impact ratio would be ${listOf(changes)}.`,

@@ -1,7 +1,7 @@
 /** The tables of the published page. None has a pass mark, so no cell has a tone. */
 import { formatNumber, formatShare, type NumberFormat } from "../../contract/format";
 import type { Cell, Focus, TableView } from "../../contract/views";
-import { groupName, groupingName, plural } from "../../contract/words";
+import { groupName, groupingName, listOf, plural } from "../../contract/words";
 import { measureCell } from "../cells";
 import type { Category, Listing, Tallied } from "./categories";
 import { COMPANIONS } from "./companions";
@@ -26,14 +26,25 @@ export function ratesTable(listing: Listing, wording: Wording): TableView {
     ...(weighted ? [] : [numberCell(favourable, "count")]),
     numberCell(total > 0 ? favourable / total : "Every row has weight 0.", "percent"),
   ];
-  const rows = categories.map((category): Row => ({
-    cells: [groupName(category.key), ...figures(category), measureCell(category.ratio, "ratio")],
-    ...(category.status !== "compared" && { muted: true }),
-    focus: focusOn(listing, category),
-  }));
+  const rows = categories
+    .filter(({ status }) => status !== "unknown")
+    .map((category): Row => ({
+      cells: [groupName(category.key), ...figures(category), measureCell(category.ratio, "ratio")],
+      ...(category.status !== "compared" && { muted: true }),
+      focus: focusOn(listing, category),
+    }));
   if (categories.filter(({ status }) => status === "excluded").length > 1) {
     const none = numberCell("A total of rows above, not a category.", "ratio");
     rows.push({ cells: ["Excluded categories together", ...figures(excluded), none], muted: true });
+  }
+  if (unknown.count > 0) {
+    const none = numberCell("Not compared: the category is unknown.", "ratio");
+    const focus = by.length === 1 ? { groups: [{ column: by[0], value: null }] } : undefined;
+    rows.push({
+      cells: [`Unknown ${listOf(by, "or")}`, ...figures(unknown), none],
+      muted: true,
+      focus,
+    });
   }
   const confidence = formatShare(comparison.settings.confidence);
   return {
