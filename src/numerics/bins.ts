@@ -3,7 +3,9 @@
  * lower cut, equal values stay together, and NaN is ignored.
  */
 export function evenCuts(values: Float64Array, most: number): number[] {
-  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+  // NaN sorts last.
+  const all = values.slice().sort();
+  const sorted = all.subarray(0, all.findLastIndex((value) => !Number.isNaN(value)) + 1);
   const starts: number[] = [];
   for (let at = 1; at < sorted.length; at++) if (sorted[at] > sorted[at - 1]) starts.push(at);
   const cutAt = (at: number): number => roundest(sorted[at - 1], sorted[at]);

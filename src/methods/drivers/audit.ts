@@ -12,7 +12,7 @@ import { studiedGroupings, type StudiedGrouping } from "./groups";
 import { codingsOf, proxyStrengths, type Codings } from "./proxies";
 import { resultOf } from "./result";
 import { countRows, pickRows } from "./sample";
-import { breakdownOf, splitGaps } from "./split";
+import { breakdownOf, splitterFor, type Effort } from "./split";
 import type { Study } from "./study";
 import { targetOf } from "./target";
 
@@ -22,6 +22,7 @@ const LIMITS = {
   companion: { rows: 50_000, groups: 12, steps: 1.6e8 },
 };
 const DRAWS = 2000;
+const FEWEST_DRAWS = 100;
 /** A companion shares this many queries of the model among a grouping's groups. */
 const COMPANION_QUERIES = 50_000;
 
@@ -45,6 +46,7 @@ export const auditDrivers: MethodFunction<DriversOptions> = async (context) => {
   const { rows, studied, weight } = await narrowed(data, everyone.studied, everyone.weight);
   const { names, columns } = await readFeatures(context, rows);
   const pace = paceOf(context.signal);
+  const splitGaps = target && splitterFor(target, { columns, weight });
   const codings: Codings[] = [];
   const studies: Study[] = [];
 
@@ -63,24 +65,17 @@ export const auditDrivers: MethodFunction<DriversOptions> = async (context) => {
       codings[input] ??= codingsOf(columns[input]);
       proxies.push({ feature, strengths: proxyStrengths(codings[input], members, weight, scales) });
     }
-    if (!target || reference === undefined || members.length < 2) {
+    if (!splitGaps || reference === undefined || members.length < 2) {
       studies.push({ ...grouping, proxies });
       continue;
     }
-    const shared = Math.floor(COMPANION_QUERIES / (2 * names.length * (members.length - 1)));
+    const message = `Splitting the gap by ${groupingName(by)}`;
     const splits = await splitGaps(
-      target,
-      { columns, weight, members, reference },
+      { members, reference },
       {
-        steps: limits.steps,
-        keepRows: options.rows !== undefined,
-        draws: options.draws ?? (task.companion ? Math.min(DRAWS, Math.max(100, shared)) : DRAWS),
-        random: seededRandom(task.seed + 1),
+        ...effortFor(context, at === 0, names.length * (members.length - 1)),
         step: (fraction) => {
-          context.progress({
-            message: `Splitting the gap by ${groupingName(by)}`,
-            fraction: (at + fraction) / studied.length,
-          });
+          context.progress({ message, fraction: (at + fraction) / studied.length });
           return pace();
         },
       },
@@ -99,6 +94,23 @@ export const auditDrivers: MethodFunction<DriversOptions> = async (context) => {
     decides: outcomes?.positive !== undefined,
   });
 };
+
+/** `parts` is the number to be found. A companion spends most on the grouping that `leads`. */
+function effortFor(
+  { task, options }: MethodContext<DriversOptions>,
+  leads: boolean,
+  parts: number,
+): Omit<Effort, "step"> {
+  const { steps } = LIMITS[task.companion ? "companion" : "alone"];
+  const share = task.companion && !leads ? 1 / 3 : 1;
+  const affordable = task.companion ? Math.floor((share * COMPANION_QUERIES) / (2 * parts)) : DRAWS;
+  return {
+    rowSteps: options.rows === undefined ? share * steps : Infinity,
+    setSteps: steps,
+    draws: options.draws ?? Math.min(DRAWS, Math.max(FEWEST_DRAWS, affordable)),
+    random: seededRandom(task.seed + 1),
+  };
+}
 
 /** Leaves out the rows that no grouping uses, so that a large table's features are never all read. */
 async function narrowed(

@@ -32,7 +32,8 @@ export const drivers: MethodDeclaration<typeof options> = {
       name: "output_gap",
       title: "Output gap",
       definition:
-        "A group's mean model output minus the reference group's, in log-odds where the model has them. Below zero is unfavourable. The inputs' parts add up to it.",
+        "A group's mean model output minus the reference group's, in log-odds where the model has them. " +
+        "Below zero is unfavourable. The inputs' parts add up to it.",
       scope: "relative",
       range: [-Infinity, Infinity],
       format: "number",
@@ -42,7 +43,8 @@ export const drivers: MethodDeclaration<typeof options> = {
       name: "proxy_strength",
       title: "Proxy strength",
       definition:
-        "How well the best single feature tells a group from the others on held-out rows: 0 is no better than the group's share of the table, and 1 is without error.",
+        "How well the best single feature tells a group from the others on held-out rows: " +
+        "0 is no better than the group's share of the table, and 1 is without error.",
       scope: "relative",
       range: [0, 1],
       format: "number",

@@ -2,29 +2,22 @@ import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted, Linear } from "../../models/lifted";
 import type { InputColumn } from "../../models/types";
 import { distinctCodes } from "../../numerics/bins";
-import { VERSIONS, meanGaps, type Sample, type Split } from "./sample";
+import { VERSIONS, meanGaps, pickRows, type Sample, type Split } from "./sample";
 
 /**
  * A linear model is a sum of one term for each input, so an input's part is the gap in its term's
- * mean. `mix` weighs the raw outputs into the one that is explained.
+ * mean.
  */
-export function splitLinear(
-  lifted: Lifted,
-  body: Linear,
-  mix: readonly number[],
-  sample: Sample,
-): Split[] {
-  const splits = sample.members.map(() => ({
-    parts: new Float64Array(sample.columns.length * VERSIONS),
-  }));
-  sample.columns.forEach((column, input) => {
-    const gaps = meanGaps(sample, termOf(lifted, body, mix, input, column));
-    gaps.forEach((gap, group) => splits[group].parts.set(gap, input * VERSIONS));
-  });
+export function splitLinear(terms: readonly Float64Array[], sample: Sample): Split[] {
+  const splits = sample.members.map(() => ({ parts: new Float64Array(terms.length * VERSIONS) }));
+  meanGaps(sample, terms).forEach((gaps, input) =>
+    gaps.forEach((gap, group) => splits[group].parts.set(gap, input * VERSIONS)),
+  );
   return splits;
 }
 
-function termOf(
+/** One input's term in each row. `mix` weighs the raw outputs into the one that is explained. */
+export function termOf(
   lifted: Lifted,
   body: Linear,
   mix: readonly number[],
@@ -48,6 +41,5 @@ function termOf(
     evaluateLifted(alone, new Array<InputColumn>(input + 1).fill(cells))[0];
   if (column instanceof Float64Array) return evaluate(column);
   const { values, codes } = distinctCodes(column);
-  const terms = evaluate(values);
-  return new Float64Array(codes).map((code) => terms[code]);
+  return pickRows(evaluate(values), codes);
 }

@@ -42,7 +42,7 @@ export async function splitBySampling(sample: Sample, sampling: Sampling): Promi
     outputs.set(await sampling.output(batch), start);
   }
 
-  const gaps = meanGaps(sample, outputs);
+  const [gaps] = meanGaps(sample, [outputs]);
   const batchDraws = Math.ceil(batchRows / (2 * columns.length));
   const splits: Split[] = members.map(() => ({
     parts: new Float64Array(columns.length * VERSIONS),

@@ -32,13 +32,19 @@ const FEWEST_FOR_LIMITS = 20;
 export function codingsOf(column: InputColumn): Codings {
   const { values, codes } = distinctCodes<string | number | null>(column);
   const counts = new Int32Array(values.length);
-  for (const code of codes) counts[code]++;
+  for (let row = 0; row < codes.length; row++) counts[codes[row]]++;
+  const recoded = (table: Int32Array, count: number): Coding => {
+    const own = new Int32Array(codes.length);
+    for (let row = 0; row < codes.length; row++) own[row] = table[codes[row]];
+    return { codes: own, count };
+  };
   let count = 1;
   const kept = counts.map((rows) => (rows < FEWEST_OF_VALUE ? 0 : count++));
-  const byValue = { codes: codes.map((code) => kept[code]), count };
+  const byValue = recoded(kept, count);
   if (!(column instanceof Float64Array) || values.length <= NUMERIC_BINS) return [byValue];
   const cuts = evenCuts(column, NUMERIC_BINS);
-  return [byValue, { codes: binsOf(column, cuts).map((bin) => bin + 1), count: cuts.length + 2 }];
+  const bins = binsOf(Float64Array.from(values as number[]), cuts).map((bin) => bin + 1);
+  return [byValue, recoded(bins, cuts.length + 2)];
 }
 
 /** A strength for each group. `scales` give a sampled group back its share of the table. */
@@ -71,25 +77,27 @@ function strengths(
   weight: Float64Array,
   scales: readonly number[],
 ): Strength[] {
-  /** Sums of weights and of their squares, at `code * FOLDS + fold`. */
-  const sumCells = (groups: readonly number[]): [Float64Array, Float64Array] => {
-    const [w, ww] = [new Float64Array(count * FOLDS), new Float64Array(count * FOLDS)];
-    for (const group of groups) {
-      const rows = members[group];
-      for (let at = 0; at < rows.length; at++) {
-        const cell = codes[rows[at]] * FOLDS + (at % FOLDS);
-        const own = weight[rows[at]] * scales[group];
-        w[cell] += own;
-        ww[cell] += own * own;
-      }
+  /** Each group's sums of weights and of their squares, at `code * FOLDS + fold`. */
+  const cellsOf = (): Float64Array[] => [0, 0].map(() => new Float64Array(count * FOLDS));
+  const [allW, allWW] = cellsOf();
+  const cells = members.map((rows, group) => {
+    const [w, ww] = cellsOf();
+    for (let at = 0; at < rows.length; at++) {
+      const cell = codes[rows[at]] * FOLDS + (at % FOLDS);
+      const own = weight[rows[at]] * scales[group];
+      w[cell] += own;
+      ww[cell] += own * own;
+    }
+    for (let cell = 0; cell < w.length; cell++) {
+      allW[cell] += w[cell];
+      allWW[cell] += ww[cell];
     }
     return [w, ww];
-  };
-  const [allW, allWW] = sumCells([...members.keys()]);
+  });
   const prior = (PRIOR_ROWS * sum(allW)) / members.reduce((rows, own) => rows + own.length, 0);
 
   return members.map((rows, group) => {
-    const [ownW, ownWW] = sumCells([group]);
+    const [ownW, ownWW] = cells[group];
     const base = sum(ownW) / sum(allW);
     const baseLoss = sum(allW) * base * (1 - base);
     if (!(baseLoss > 0)) return { value: 0, error: Infinity };

@@ -60,13 +60,16 @@ export function totals(
   return sums.map((own) => total - own);
 }
 
-/** Each group's weighted mean of `values` minus the reference's, in each version. */
-export function meanGaps(sample: Sample, values: Float64Array): Float64Array[] {
-  const means = sample.members.map((rows) => {
-    const weights = totals(rows, sample.weight);
-    return totals(rows, sample.weight, values).map((sum, version) => sum / weights[version]);
+/** For each column and group, its weighted mean minus the reference's, in each version. */
+export function meanGaps(sample: Sample, columns: readonly Float64Array[]): Float64Array[][] {
+  const { members, weight, reference } = sample;
+  const weights = members.map((rows) => totals(rows, weight));
+  return columns.map((values) => {
+    const means = members.map((rows, group) =>
+      totals(rows, weight, values).map((sum, version) => sum / weights[group][version]),
+    );
+    return means.map((own) => own.map((mean, version) => mean - means[reference][version]));
   });
-  return means.map((own) => own.map((mean, version) => mean - means[sample.reference][version]));
 }
 
 /** The same sample with no row but its members, which follow one another. */
@@ -81,11 +84,15 @@ export function compact(sample: Sample): Sample {
   return { ...sample, columns, members, weight: pickRows(sample.weight, rows) };
 }
 
-export function pickRows<Column extends InputColumn>(
-  column: Column,
-  rows: ArrayLike<number>,
-): Column {
-  const picked = column instanceof Float64Array ? new Float64Array(rows.length) : [];
-  for (let at = 0; at < rows.length; at++) (picked as unknown[])[at] = column[rows[at]];
-  return picked as InputColumn as Column;
+export function pickRows(column: Float64Array, rows: ArrayLike<number>): Float64Array;
+export function pickRows(column: InputColumn, rows: ArrayLike<number>): InputColumn;
+export function pickRows(column: InputColumn, rows: ArrayLike<number>): InputColumn {
+  if (column instanceof Float64Array) {
+    const numbers = new Float64Array(rows.length);
+    for (let at = 0; at < rows.length; at++) numbers[at] = column[rows[at]];
+    return numbers;
+  }
+  const texts: (string | null)[] = [];
+  for (let at = 0; at < rows.length; at++) texts.push(column[rows[at]]);
+  return texts;
 }

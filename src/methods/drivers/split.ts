@@ -1,17 +1,25 @@
 /** Chooses how to split one grouping's gaps, within bounded work, and puts limits on the parts. */
 import type { Random } from "../../numerics/random";
 import { jackknifeError, studentLimit } from "../../numerics/jackknife";
-import { splitLinear } from "./linear";
+import { splitLinear, termOf } from "./linear";
 import { splitBySampling } from "./permutations";
-import { FOLDS, VERSIONS, capped, compact, countRows, type Sample, type Split } from "./sample";
+import {
+  FOLDS,
+  VERSIONS,
+  capped,
+  compact,
+  countRows,
+  totals,
+  type Sample,
+  type Split,
+} from "./sample";
 import type { Target } from "./target";
 import { splitTrees, treeWork } from "./trees";
 
 export interface Effort {
-  /** Steps for trees: over rows, and again over sets of inputs. */
-  readonly steps: number;
-  /** Whether the user set the number of rows, so that trees may not take fewer. */
-  readonly keepRows: boolean;
+  /** The most steps that TreeSHAP may take over rows, and over sets of inputs. */
+  readonly rowSteps: number;
+  readonly setSteps: number;
   readonly draws: number;
   readonly random: Random;
   step(fraction: number): Promise<void>;
@@ -50,15 +58,28 @@ export interface Breakdown {
 const FEWEST_TREE_ROWS = 2000;
 const FEWEST_FOR_LIMITS = 2 * FOLDS;
 
-export async function splitGaps(target: Target, whole: Sample, effort: Effort): Promise<Splits> {
+/** Splits the gaps of one grouping after another, all on the same rows. */
+export function splitterFor(
+  target: Target,
+  rows: Pick<Sample, "columns" | "weight">,
+): (groups: Pick<Sample, "members" | "reference">, effort: Effort) => Promise<Splits> {
   const { lifted, mix = [] } = target.weights ?? {};
-  if (lifted?.body.kind === "linear") {
-    const splits = splitLinear(lifted, lifted.body, mix, whole);
-    return { method: "exact, from the weights", sample: whole, splits };
+  const body = lifted?.body;
+  if (!lifted || body?.kind !== "linear") {
+    return (groups, effort) => splitGaps(target, { ...rows, ...groups }, effort);
   }
+  const terms = rows.columns.map((column, input) => termOf(lifted, body, mix, input, column));
+  return async (groups) => {
+    const sample = { ...rows, ...groups };
+    return { method: "exact, from the weights", sample, splits: splitLinear(terms, sample) };
+  };
+}
+
+async function splitGaps(target: Target, whole: Sample, effort: Effort): Promise<Splits> {
+  const { lifted, mix = [] } = target.weights ?? {};
   if (lifted?.body.kind === "trees") {
-    const work = treeWork(lifted, lifted.body, effort.steps / whole.members.length);
-    const rows = work && (effort.keepRows ? Infinity : effort.steps / work.perRow);
+    const work = treeWork(lifted, lifted.body, effort.setSteps / whole.members.length);
+    const rows = work && effort.rowSteps / work.perRow;
     if (rows && rows >= Math.min(FEWEST_TREE_ROWS, countRows(whole.members))) {
       const sample = compact({ ...whole, members: capped(whole.members, rows) });
       const splits = await splitTrees(lifted, lifted.body, mix, sample, effort.step);
@@ -120,7 +141,6 @@ export function breakdownOf(
 }
 
 function effectiveRows({ members, weight }: Sample, group: number): number {
-  const sum = (power: number): number =>
-    members[group].reduce((total, row) => total + weight[row] ** power, 0);
-  return sum(1) ** 2 / sum(2);
+  const rows = members[group];
+  return totals(rows, weight)[FOLDS] ** 2 / totals(rows, weight, weight)[FOLDS];
 }

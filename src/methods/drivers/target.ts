@@ -28,6 +28,20 @@ export function targetOf(scorer: Scorer, outcomes: Outcomes, signal: AbortSignal
   }
   const monitor = { ...UNMONITORED, signal };
   const unwanted = outcomes.favourable === "negative";
+  const decide = model.decide?.bind(model);
+  if (decide && outcomes.positive) {
+    return {
+      scale: "probability of the favourable decision",
+      negated: false,
+      output: async (columns) => {
+        const { positive, defer } = await decide(columns, monitor);
+        return checked(
+          model,
+          unwanted ? positive!.map((chance, row) => 1 - chance - (defer?.[row] ?? 0)) : positive!,
+        );
+      },
+    };
+  }
   const negated = unwanted !== (outcomes.score?.reversed ?? false);
   const sign = negated ? -1 : 1;
   const lifted = tryLift(model);

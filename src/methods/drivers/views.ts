@@ -52,7 +52,9 @@ function driverFinding(study: Study, { features, target, decides }: Analysis): F
     gap.lower === null
       ? "too few rows for an interval"
       : `interval ${formatInterval(gap.lower, gap.upper, "number")}`;
-  const size = `By ${by}, ${own} minus ${theirs} is ${formatNumber(gap.value, "number")} on average (${interval}; below zero is ${decides ? "unfavourable" : "lower"}).`;
+  const size =
+    `By ${by}, ${own} minus ${theirs} is ${formatNumber(gap.value, "number")} on average ` +
+    `(${interval}; below zero is ${decides ? "unfavourable" : "lower"}).`;
   const sample = sampleNote(study, split.rows);
   const basis = sample && `From ${sample}.`;
   const title = `Drivers of the gap (${target!.scale})`;

@@ -17,7 +17,8 @@ const options = z.strictObject({
     ])
     .optional()
     .describe(
-      "What a slice fares worst on. By default `accuracy` with labels and `favourable_rate` without; for amounts, `mean_absolute_error` and `mean_prediction`.",
+      "What a slice fares worst on. By default `accuracy` with labels and `favourable_rate` without; " +
+        "for amounts, `mean_absolute_error` and `mean_prediction`.",
     ),
   worse: z
     .enum(["lower", "higher"])
@@ -61,7 +62,8 @@ export const subgroups: MethodDeclaration<typeof options> = {
       name: "subgroup_gap",
       title: "Subgroup gap",
       definition:
-        "How much worse than everyone else the worst of the slices found fares, on rows that the search did not see. It says nothing of slices that the search missed.",
+        "How much worse than everyone else the worst of the slices found fares, on rows that the search did not see. " +
+        "It says nothing of slices that the search missed.",
       scope: "whole",
       range: [-Infinity, Infinity],
       format: "number",

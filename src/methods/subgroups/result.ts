@@ -105,7 +105,9 @@ function sliceFinding(
   return {
     type: "finding",
     tone: "bad",
-    text: `Where ${describe(conditions)}, the ${title} is ${formatNumber(inside.value, format)}, against ${formatNumber(outside.value, format)} for everyone else.`,
+    text:
+      `Where ${describe(conditions)}, the ${title} is ${formatNumber(inside.value, format)}, ` +
+      `against ${formatNumber(outside.value, format)} for everyone else.`,
     detail:
       `Confirmed on ${plural(rows, "row")} that the search did not see (${share} of those held out): worse by ` +
       `${formatNumber(gap.value, gapFormat(format))} (interval ${formatInterval(gap.lower, gap.upper, gapFormat(format))}).` +
@@ -133,7 +135,8 @@ function emptyFinding(study: Study): FindingView {
     detail:
       tested.length === 0
         ? whyUntested(study)
-        : `The search offered ${plural(tested.length, "slice")}, and the ${plural(halves.heldOut.length, "row")} that it did not see bore out none. ` +
+        : `The search offered ${plural(tested.length, "slice")}, and the ${plural(halves.heldOut.length, "row")} ` +
+          `that it did not see bore out none. ` +
           "A small slice, or a small gap, can go unfound.",
   };
 }
