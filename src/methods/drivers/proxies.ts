@@ -67,7 +67,8 @@ export function strengthLimits(
   tail: number,
 ): { value: number; lower: number; upper: number } {
   const margin = -normalQuantile(tail, 0, 1) * error;
-  const clamp = (limit: number): number => Math.min(1, Math.max(0, limit));
+  // Past three decimals, a perfect stand-in would show the prior's trace as 0.999998.
+  const clamp = (limit: number): number => (limit > 0.9995 ? 1 : Math.max(0, limit));
   return { value: clamp(value), lower: clamp(value - margin), upper: clamp(clamp(value) + margin) };
 }
 
