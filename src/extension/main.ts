@@ -7,6 +7,7 @@ import { SpecExplorer } from "./specs/explorer";
 import { InlineResults } from "./specs/inline";
 import { SpecLanguage } from "./specs/language";
 import { registerRunLenses } from "./specs/lenses";
+import { registerRepairFixes } from "./specs/repair-fix";
 import { SpecResults } from "./specs/results";
 import { SpecRunner } from "./specs/runner";
 
@@ -34,6 +35,7 @@ export function activate(context: vscode.ExtensionContext): void {
     results,
     new InlineResults(results),
     registerRunLenses(),
+    registerRepairFixes(results),
     registerReportEditor(host),
     command("evenhand.audit", (target: unknown) => auditFairness(host, asUri(target))),
     command("evenhand.runSpec", (target: unknown, task: unknown) =>

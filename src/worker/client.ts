@@ -1,6 +1,8 @@
 import type { ModelFacts, TableFacts } from "../contract/facts";
 import type { Plan, TableSource } from "../contract/plan";
+import type { Monitor } from "../contract/progress";
 import type { Report } from "../contract/report";
+import type { RowsPage, RowsRequest } from "../contract/rows";
 import { Child, type Listeners } from "./child";
 import type { Engine, Job, RunOptions } from "./protocol";
 
@@ -29,6 +31,15 @@ export class EngineClient implements Engine {
       { kind: "run", plan, directory, tasks, blocked, within },
       { monitor, onPartial },
     );
+  }
+
+  rows(
+    report: Pick<Report, "plan" | "inputs">,
+    request: RowsRequest,
+    directory: string,
+    monitor: Monitor,
+  ): Promise<RowsPage> {
+    return this.alone({ kind: "rows", report, request, directory }, { monitor });
   }
 
   tableFacts(source: TableSource, directory: string, signal?: AbortSignal): Promise<TableFacts> {

@@ -5,6 +5,7 @@ import { serve } from "./serve";
 exitWithParent();
 serve({
   run: async (plan, options) => (await import("../review/run")).runPlan(plan, options),
+  rows: async (...args) => (await import("../review/rows")).rowsBehind(...args),
   tableFacts: async (source, directory) =>
     (await import("../data/facts")).tableFacts(source, directory),
   modelFacts: async (file, directory) =>

@@ -3,6 +3,7 @@ import type { ModelFacts, TableFacts } from "../contract/facts";
 import type { Plan, TableSource } from "../contract/plan";
 import type { Monitor, Progress } from "../contract/progress";
 import type { Report } from "../contract/report";
+import type { RowsPage, RowsRequest } from "../contract/rows";
 
 export interface RunOptions {
   /** The folder that the plan's paths are relative to. */
@@ -22,10 +23,22 @@ export interface Engine {
   run(plan: Plan, options: RunOptions): Promise<Report>;
   tableFacts(source: TableSource, directory: string): Promise<TableFacts>;
   modelFacts(file: string, directory: string): Promise<ModelFacts>;
+  rows(
+    report: Pick<Report, "plan" | "inputs">,
+    request: RowsRequest,
+    directory: string,
+    monitor: Monitor,
+  ): Promise<RowsPage>;
 }
 
 export type Job =
   | ({ kind: "run"; plan: Plan } & Pick<RunOptions, "directory" | "tasks" | "blocked" | "within">)
+  | {
+      kind: "rows";
+      report: Pick<Report, "plan" | "inputs">;
+      request: RowsRequest;
+      directory: string;
+    }
   | { kind: "tableFacts"; source: TableSource; directory: string }
   | { kind: "modelFacts"; file: string; directory: string };
 

@@ -31,6 +31,8 @@ function perform(engine: Engine, id: number, job: Job, signal: AbortSignal): Pro
       return engine.tableFacts(job.source, job.directory);
     case "modelFacts":
       return engine.modelFacts(job.file, job.directory);
+    case "rows":
+      return engine.rows(job.report, job.request, job.directory, throttledMonitor(id, signal));
     case "run":
       return engine.run(job.plan, {
         directory: job.directory,

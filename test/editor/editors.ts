@@ -16,7 +16,6 @@ export function findCodeServer(): CodeServerInstall | undefined {
     ? [named]
     : [
         ...(wrapper ? [wrapper, realpathSync(wrapper)] : []).map((bin) => dirname(dirname(bin))),
-        "/opt/code-server",
       ];
   const found = prefixes
     .flatMap((prefix) => [

@@ -115,6 +115,26 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
   );
 
   await step(
+    "the first screen explains the gap; a group opens its rows; the cutoff slides",
+    async () => {
+      await editor.panel.locator(".finding", { hasText: "Drivers of the gap" }).first().waitFor();
+      await editor.panel
+        .getByRole("rowheader")
+        .getByRole("button", { name: "Black" })
+        .first()
+        .press("Enter");
+      await shows(editor, "dialog", /Score Decision id race/, /1 to 50 of 226 rows/);
+      assert.doesNotMatch(await editor.panel.locator("dialog tbody").innerText(), /White/);
+      await button(editor, "Next").press("Enter");
+      await shows(editor, "dialog", /51 to 100 of 226/);
+      await button(editor, "Close").press("Enter");
+      await shows(editor, ".slider", /0\.71/);
+      await editor.panel.getByRole("slider").first().press("ArrowLeft");
+      await shows(editor, ".slider", /Back to the one in use/);
+    },
+  );
+
+  await step(
     "the report is saved and exported, and its CI check gives the same numbers",
     async () => {
       const saved = async (title: string, ending: string, name: string) => {
@@ -130,7 +150,7 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
       const headline = await editor.panel.locator(".headline strong").first().innerText();
       const [ratio] = /\d\.\d\d/.exec(headline)!;
 
-      await button(editor, "Save as CI check").focus();
+      await button(editor, "Compare another model").focus();
       await page.keyboard.press("Tab");
       await page.keyboard.press("Enter");
       assert.match(
@@ -165,6 +185,12 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
     await editor.row("adult-test.csv").click();
     await answer(editor, ["sex", "race"], "income = >50K");
     await shows(editor, ".headline", /0\.30.*7\.5% against 25\.2%/);
+    await editor.panel.getByText("1,482 decisions").first().waitFor();
+    await button(editor, "Compare another model").click();
+    await editor.question("Compare with which model?");
+    await editor.row("forest-pipeline.onnx").click();
+    await shows(editor, ".guesses", /Compared with[: ]*\S*forest-pipeline\.onnx/);
+    await editor.panel.getByText("0.042").first().waitFor();
     await editor.closeEditors();
   });
 

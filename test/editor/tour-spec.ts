@@ -118,6 +118,30 @@ export async function tourSpec({ step, editor, folder, server }: Tour) {
     await editor.closeEditors();
   });
 
+  await step("a failed requirement offers a repair, which runs", async () => {
+    await editor.openFile("mortgage.fair");
+    await runLens().click();
+    await showsOn("impact_ratio >= 0.8", /^✗ Fail/);
+    await line("impact_ratio >= 0.8").getByText("impact_ratio").first().click();
+    await eventually(async () => {
+      await page.keyboard.press("Escape");
+      await page.keyboard.press("ControlOrMeta+.");
+      await page
+        .locator(".action-widget .monaco-list-row.focused", { hasText: "a cutoff for each group" })
+        .waitFor({ timeout: 5000 });
+    });
+    await page.keyboard.press("Enter");
+    await line("repair release_thresholds").waitFor();
+    await page.keyboard.press("ControlOrMeta+s");
+    await editor.command("Evenhand: Run spec");
+    await showsOn("repair release_thresholds", /Pass|Inconclusive/);
+    await editor.panel
+      .getByText(/at decision time/)
+      .first()
+      .waitFor();
+    await editor.closeEditors();
+  });
+
   await step("the walkthrough copies the example", async () => {
     await editor.command("Welcome: Open Walkthrough...");
     await editor.row("Get started with Evenhand").click();

@@ -47,6 +47,7 @@ export function makeWorkspace(folder: string): string {
       "data/adult/adult-test.csv",
       "data/adult/adult-train.csv",
       "models/adult/logistic-pipeline.onnx",
+      "models/adult/forest-pipeline.onnx",
     );
     copy("compas", "data/compas/compas-scores-two-years.csv");
   }

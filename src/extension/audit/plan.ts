@@ -24,6 +24,7 @@ export function planOf(answers: Answers): Plan {
   return auditPlan({
     ...rest,
     file: table,
+    explain: true,
     protected: [...answers.protected],
     control: answers.control && [...answers.control],
     inputs: inputs?.length ? [...inputs] : undefined,
@@ -35,15 +36,18 @@ export function planOf(answers: Answers): Plan {
 
 /**
  * The audit's plan for a spec in `specFolder`. An audit of decisions with no requirement gains the
- * four-fifths guide, so that the check can fail.
+ * four-fifths guide, so that the check can fail. Companion audits judge nothing, and are left out.
  */
 export function checkPlan(report: Report, directory: string, specFolder: string): Plan {
+  const fromSpec = (file: string): string => pathFrom(specFolder, resolve(directory, file));
   const moved = <Block extends { file: string }>(block: Block): Block => ({
     ...block,
-    file: pathFrom(specFolder, resolve(directory, block.file)),
+    file: fromSpec(block.file),
   });
   const { data, models, tasks } = report.plan;
-  const [first, ...others] = tasks;
+  const [first, ...others] = tasks.filter(({ companion }) => !companion);
+  const saved = first.baseline && "report" in first.baseline ? first.baseline : undefined;
+  const baseline = saved ? { ...saved, report: fromSpec(saved.report) } : first.baseline;
   const needsGuide =
     tasks.every((task) => task.requirements.length === 0) &&
     report.tasks[0].measures.some(({ name }) => name === "impact_ratio");
@@ -51,6 +55,6 @@ export function checkPlan(report: Report, directory: string, specFolder: string)
   return {
     data: data.map(moved),
     models: models.map(moved),
-    tasks: [{ ...first, requirements }, ...others],
+    tasks: [{ ...first, requirements, baseline }, ...others],
   };
 }

@@ -8,6 +8,7 @@ import { type Host, withoutLinks } from "../host";
 import { filesOf } from "../paths";
 import { RunPanel } from "../report/run-panel";
 import { askWhere, type ReportOrigin, stemOf } from "../report/save";
+import { askBaseline } from "./baseline";
 import type { Library } from "./library";
 import { checkPlan, planOf } from "./plan";
 import { type Key, reviseAnswers, unchanged } from "./revise";
@@ -50,10 +51,13 @@ export class AuditSession {
   private async handle(message: PageMessage): Promise<void> {
     if (message.type === "retry") return this.run();
     if (message.type === "saveCheck") return this.saveCheck();
+    if (message.type === "compare") return this.compare();
     if (message.type !== "run" && message.type !== "choose") return;
     const { answers } = message;
     const { tables, models } = this.library;
-    if (!tables.includes(answers.table) || (answers.model && !models.includes(answers.model))) {
+    const known = (file: string | undefined): boolean =>
+      file === undefined || models.includes(file) || file === this.ran.answers.baseline;
+    if (!tables.includes(answers.table) || !known(answers.model) || !known(answers.baseline)) {
       throw new InputError("That file is not one of this audit's. Run Audit fairness on it.");
     }
     const turn = ++this.choices;
@@ -88,6 +92,14 @@ export class AuditSession {
     if (turn !== this.choices) return;
     this.picked = setup;
     this.panel.post({ type: "setup", setup, problem });
+  }
+
+  private async compare(): Promise<void> {
+    const { answers } = this.ran;
+    const baseline = await askBaseline(this.library, answers.model);
+    if (baseline === undefined) return;
+    this.ran = this.picked = { ...this.ran, answers: { ...answers, baseline } };
+    return this.run();
   }
 
   private async saveCheck(): Promise<void> {

@@ -1,6 +1,7 @@
 /** A page shows text from users' files, so nothing that it sends is taken on trust. */
 import * as z from "zod";
 import { Location } from "../../contract/plan";
+import { RowsRequest } from "../../contract/rows";
 import type { PageMessage } from "../../view/webview/messages";
 
 const text = z.string().optional();
@@ -23,7 +24,8 @@ const Answers = z.object({
 });
 
 const Message = z.union([
-  z.object({ type: z.enum(["ready", "cancel", "retry", "saveCheck"]) }),
+  z.object({ type: z.enum(["ready", "cancel", "retry", "saveCheck", "compare"]) }),
+  z.object({ type: z.literal("rows"), request: RowsRequest }),
   z.object({ type: z.literal("save"), individual: z.boolean() }),
   z.object({ type: z.enum(["choose", "run"]), answers: Answers }),
   z.object({

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import * as vscode from "vscode";
 import { InputError } from "../../contract/errors";
 import type { Location } from "../../contract/plan";
+import type { RowsRequest } from "../../contract/rows";
 import type { HostMessage, PageMessage, PanelState } from "../../view/webview/messages";
 import { webviewShell } from "../../view/webview/shell";
 import type { Host } from "../host";
@@ -21,6 +22,7 @@ export interface PageOwner {
 /** The report page in a webview. It saves, exports and follows links; its owner does the rest. */
 export class ReportPage {
   private open = true;
+  private reading?: AbortController;
 
   constructor(
     private readonly host: Host,
@@ -41,6 +43,7 @@ export class ReportPage {
     });
     panel.onDidDispose(() => {
       this.open = false;
+      this.reading?.abort();
       listener.dispose();
     });
     webview.html = webviewShell({
@@ -62,6 +65,7 @@ export class ReportPage {
   private async receive(message: PageMessage): Promise<void> {
     if (message.type === "ready") return this.refresh();
     if (message.type === "open") return this.reveal(message.location);
+    if (message.type === "rows") return this.showRows(message.request);
     if (message.type !== "save" && message.type !== "export") return this.owner.handle?.(message);
     const { status } = this.owner.state();
     const report =
@@ -69,6 +73,31 @@ export class ReportPage {
     if (!report) throw new InputError("There is no report to save yet. Let the run finish first.");
     if (message.type === "save") return saveReport(report, this.owner.origin(), message.individual);
     return exportReport(report, this.owner.origin(), message.format, message.individual);
+  }
+
+  private async showRows(request: RowsRequest): Promise<void> {
+    this.reading?.abort();
+    const { signal } = (this.reading = new AbortController());
+    const { status } = this.owner.state();
+    const report =
+      status.kind === "report" ? status.report : status.kind !== "error" && status.partial;
+    if (!report) return;
+    try {
+      if (!vscode.workspace.isTrusted) {
+        throw new InputError(
+          "No table is read in an untrusted workspace. Trust it to see the rows.",
+        );
+      }
+      const { plan, inputs } = report;
+      const { directory } = this.owner.origin();
+      const page = await this.host.engine.rows({ plan, inputs }, request, directory, {
+        signal,
+        progress: () => {},
+      });
+      this.post({ type: "rows", request, page });
+    } catch (error) {
+      if (!signal.aborted) this.post({ type: "rows", request, error: this.host.explain(error) });
+    }
   }
 
   private async reveal(location: Location): Promise<void> {

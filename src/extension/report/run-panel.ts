@@ -49,7 +49,12 @@ export class RunPanel {
         const setup = owner.setup?.();
         const done = status.kind === "report";
         const save = done || (status.kind === "cancelled" && status.partial !== undefined);
-        return { status, setup, offers: { save, saveCheck: done && !!setup, retry: true } };
+        const audited = done && setup !== undefined;
+        return {
+          status,
+          setup,
+          offers: { save, saveCheck: audited, compare: audited, retry: true },
+        };
       },
       handle: (message) => (message.type === "cancel" ? this.cancel() : owner.handle(message)),
     });

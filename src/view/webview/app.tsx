@@ -44,8 +44,8 @@ export function App(props: AppProps): JSX.Element | null {
     <Current.Provider value={props}>
       <main class="page">
         <Masthead report={report}>
-          {status.kind === "report" && (
-            <Toolbar report={status.report} offers={state.offers} send={props.send} />
+          {report && status.kind !== "running" && (
+            <Toolbar report={report} offers={state.offers} send={props.send} />
           )}
         </Masthead>
         <StatusBar state={state} send={props.send} />
