@@ -15,7 +15,8 @@ const options = z.strictObject({
     .enum(["selection", "scoring"])
     .optional()
     .describe(
-      "`scoring` is the share strictly above the whole sample's median, whatever the threshold. By default it is used where scores have no threshold.",
+      "`scoring` is the share strictly above the whole sample's median, whatever the threshold. " +
+        "By default it is used where scores have no threshold.",
     ),
   audit_date: date.optional().describe('The date of this audit, as "2026-03-31".'),
   first_use_date: date

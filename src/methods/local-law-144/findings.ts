@@ -107,7 +107,8 @@ export function listingWarnings(listing: Listing): string[] {
   const compared = categories.filter(({ status }) => status === "compared");
   return [
     large.length > 0 &&
-      `\`min_group\` excludes ${namesOf(large)} by ${groupingName(by)}, though the 2% rule covers only categories under 2% of the data. Use \`min_group: 2%\`.`,
+      `\`min_group\` excludes ${namesOf(large)} by ${groupingName(by)}, ` +
+        "though the 2% rule covers only categories under 2% of the data. Use `min_group: 2%`.",
     compared.length < 2 &&
       `There are fewer than two categories to compare by ${groupingName(by)}, so it has no impact ratios.`,
   ].filter((warning) => warning !== false);

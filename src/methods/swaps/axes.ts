@@ -94,7 +94,8 @@ async function attributeOf(
     : findCarriers(people, name, groups);
   const suspicion =
     suspects.length > 0 &&
-    `${listOf(suspects.map(quoted))} may hold ${name}, but the rows do not show it, so ${suspects.length > 1 ? "they were" : "it was"} not swapped. ` +
+    `${listOf(suspects.map(quoted))} may hold ${name}, but the rows do not show it, ` +
+      `so ${suspects.length > 1 ? "they were" : "it was"} not swapped. ` +
       `Say which inputs hold ${name} with \`read_as\` in a spec.`;
   if (suspicion) warnings.push(suspicion);
 
@@ -175,7 +176,8 @@ function inputAxis(
         );
   if (values.length < seen.length) {
     warnings.push(
-      `Moves of ${name} try ${most} of its ${plural(seen.length, "value")}. Others could raise the loss more. Raise \`max_values\` to try them.`,
+      `Moves of ${name} try ${most} of its ${plural(seen.length, "value")}. ` +
+        "Others could raise the loss more. Raise `max_values` to try them.",
     );
   }
   const ordered = type !== "text" && !categories;

@@ -74,7 +74,14 @@ export function inputNamed({ scorer }: People, name: string, option: string): nu
   );
 }
 
+const codings = new WeakMap<InputColumn, Coded>();
+
 export function coded(column: InputColumn): Coded {
+  if (!codings.has(column)) codings.set(column, encode(column));
+  return codings.get(column)!;
+}
+
+function encode(column: InputColumn): Coded {
   const known = new Map<string | number, number>();
   const codes = new Int32Array(column.length);
   for (let row = 0; row < column.length; row++) {

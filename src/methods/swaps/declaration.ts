@@ -14,14 +14,16 @@ const options = z.strictObject({
     .enum(["decision", "absolute", "squared"])
     .optional()
     .describe(
-      "What counts as harm: a wrong decision, or the score's absolute or squared error. By default `decision`, or `absolute` for a regression.",
+      "What counts as harm: a wrong decision, or the score's absolute or squared error. " +
+        "By default `decision`, or `absolute` for a regression.",
     ),
   distance: z
     .record(z.string(), z.number().min(0))
     .optional()
     .meta({ names: "column" })
     .describe(
-      "Inputs that may change too, with the fair distance of one unit of a number or of any change of category. A move costs its squared distance.",
+      "Inputs that may change too, with the fair distance of one unit of a number or of any change of category. " +
+        "A move costs its squared distance.",
     ),
   cost_budget: z
     .number()

@@ -80,7 +80,9 @@ export async function readPeople(
   const { draws, model } = scorer;
   return {
     ...{ scorer, outcomes, kind, count: kept.length, rows, weights, decision },
-    inputs: (await inputColumns(scorer, data)).map((column) => pick(column, kept)),
+    inputs: (await inputColumns(scorer, data)).map((column) =>
+      kept.length < column.length ? pick(column, kept) : column,
+    ),
     score: score && scores,
     defer: outcomes.defer ? defer : undefined,
     uniform:

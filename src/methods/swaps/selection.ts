@@ -141,7 +141,8 @@ function selectionViews(
     {
       type: "finding",
       text: chosen
-        ? `${chosen.name} is chosen: of ${plural(trials.length, "candidate")} the test leaves ${survivors}, and it errs least (${formatNumber(chosen.error, format)}).`
+        ? `${chosen.name} is chosen: of ${plural(trials.length, "candidate")} the test leaves ${survivors}, ` +
+          `and it errs least (${formatNumber(chosen.error, format)}).`
         : `No candidate is chosen: the test leaves none of ${plural(trials.length, "candidate")}.`,
       detail: `${audited}${chosen ? " Not being rejected does not show that the tolerance holds." : ""}`,
       tone: chosen ? "neutral" : "bad",
