@@ -1,14 +1,21 @@
 import type { Grouping, TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
-import { measureGroups } from "../../measures/group-measures";
+import type { View } from "../../contract/views";
+import { listOf } from "../../contract/words";
+import type { Comparison } from "../../measures/comparison";
+import { measureGroups, measureStrata } from "../../measures/group-measures";
 import type { Outcomes } from "../../measures/outcomes";
 import type { Scorer } from "../../models/types";
 import type { Baseline, MethodFunction, MethodResult } from "../types";
 import { compareWith } from "./baseline/compare";
 import { baselinePart } from "./baseline/part";
-import { joinParts, judged } from "./part";
-import { findings } from "./findings";
+import { controlPart } from "./control";
+import { cutoffViews } from "./cutoffs/part";
 import { figures, openingTable } from "./figures";
+import { findings } from "./findings";
+import { joinParts, judged, type Part } from "./part";
+import { probabilitiesPart } from "./probabilities";
+import { unknownFinding } from "./unknown";
 import { groupWarnings } from "./warnings";
 
 export interface GroupsInput {
@@ -16,31 +23,76 @@ export interface GroupsInput {
   readonly outcomes: Outcomes;
   readonly groupings: readonly Grouping[];
   readonly scorer?: Scorer;
-  readonly baseline?: Baseline;
+  /** A function is called only once the first table has been published. */
+  readonly baseline?: Baseline | (() => Promise<Baseline | undefined>);
   readonly monitor: Monitor;
+  /** Is given the first table, before the slower parts are worked out. */
+  readonly publish?: (result: MethodResult) => void;
 }
 
 export const auditGroups: MethodFunction = async (context) =>
   groupsResult({
-    ...context,
+    task: context.task,
     outcomes: await context.outcomes(),
-    baseline: await context.baseline(),
+    groupings: context.groupings,
+    scorer: context.scorer,
+    baseline: () => context.baseline(),
     monitor: context,
+    publish: (result) => context.publish(result),
   });
 
+/** A whole `groups` audit of any outcomes, whose decisions and deferrals may be probabilities. */
 export async function groupsResult(input: GroupsInput): Promise<MethodResult> {
-  const { task, groupings, outcomes } = input;
-  input.monitor.progress({ message: "Comparing groups" });
-  const measured = await measureGroups(outcomes, groupings, task);
-  const { headline, others, lead } = findings(measured, task, input.scorer);
-  const baseline = input.baseline && (await compareWith(input.baseline, input, lead.tally.count));
-  const changes = (await baseline?.changes(new Map([[null, measured]])))?.get(null);
-  return {
-    ...judged(measured, changes),
-    ...joinParts([
-      { views: [headline, ...openingTable(lead, task)], warnings: groupWarnings(measured) },
-      baseline && changes ? baselinePart(baseline, changes, measured.comparisons, lead) : {},
-      { views: [...others, ...figures(measured, task)] },
-    ]),
+  const { task, groupings, outcomes, monitor } = input;
+  const begin = (message: string): void => {
+    monitor.signal.throwIfAborted();
+    monitor.progress({ message });
   };
+  begin("Comparing groups");
+  const measured = await measureGroups(outcomes, groupings, task);
+  const { comparisons } = measured;
+  const { headline, others, lead } = findings(measured, task, input.scorer);
+  const unknown = new Map(comparisons.map((each) => [each, unknownFinding(each, task)]));
+  const doubts = [...unknown.values()].filter((view) => view?.tone === "unsure") as View[];
+  const first: Part[] = [
+    {
+      views: [headline, ...openingTable(lead, task), ...doubts],
+      warnings: groupWarnings(measured),
+    },
+    probabilitiesPart(comparisons, task),
+  ];
+  const controls = [...new Set(task.control)];
+  input.publish?.({
+    ...joinParts([...first, { views: others }]),
+    // A requirement must not be seen to pass before the strata have been judged too.
+    measures: controls.length > 0 ? [] : measured.measures,
+  });
+
+  const named = typeof input.baseline === "function" ? await input.baseline() : input.baseline;
+  if (named) begin("Comparing with the baseline");
+  const baseline = named && (await compareWith(named, input, lead.tally.count));
+  const changes = (await baseline?.changes(new Map([[null, measured]])))?.get(null);
+  if (baseline && changes) first.push(baselinePart(baseline, changes, comparisons, lead));
+
+  for (const control of controls) {
+    begin(`Comparing groups within ${control}`);
+    outcomes.data.column(control, "control");
+    const strata = await measureStrata(outcomes, groupings, task, { control });
+    first.push(
+      controlPart(control, measured, strata, await baseline?.changes(strata, control), task),
+    );
+  }
+
+  if (outcomes.score) begin("Trying other cutoffs");
+  const cutoffs = await cutoffViews(comparisons, lead, task);
+  const more = (comparison: Comparison): View[] => [
+    ...[unknown.get(comparison) ?? []].flat().filter((view) => !doubts.includes(view)),
+    ...(cutoffs.byGrouping.get(comparison) ?? []),
+  ];
+  const last: Part = {
+    views: [...others, ...cutoffs.opening, ...figures(measured, task, more)],
+    settings:
+      controls.length > 0 ? [{ name: "Also compared within", value: listOf(controls) }] : [],
+  };
+  return { ...judged(measured, changes), ...joinParts([...first, last]) };
 }

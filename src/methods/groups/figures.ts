@@ -8,8 +8,8 @@ import type { Comparison } from "../../measures/comparison";
 import { FAVOURABLE_LABEL_RATE, FAVOURABLE_RATE, answered } from "../../measures/estimates";
 import type { GroupMeasures } from "../../measures/group-measures";
 import { measureCell } from "../cells";
+import { groupTable, measureColumns, ratioColumn } from "./columns";
 import { guideFor } from "./guide";
-import { focusOn } from "./wording";
 
 const DECISIONS = [
   "selection_rate",
@@ -33,13 +33,6 @@ const GAPS = [
   "ks_distance",
 ];
 
-interface Column {
-  readonly title: string;
-  readonly help?: string;
-  /** One for each group; none where the outcomes do not allow the measure. */
-  readonly cells: readonly Cell[];
-}
-
 /** The few columns that a reviewer reads first, for the grouping that the headline speaks of. */
 export function openingTable(comparison: Comparison, task: TaskPlan): TableView[] {
   const { outcomes } = comparison.tally;
@@ -62,7 +55,7 @@ export function openingTable(comparison: Comparison, task: TaskPlan): TableView[
       help: "The share who get the favourable decision.",
       cells: bare(FAVOURABLE_RATE),
     },
-    ratioColumn(comparison, task),
+    ratioColumn(comparison, guideFor(task, comparison)),
     { title: "Deferred", cells: outcomes.defer ? bare("deferral_rate") : [] },
     {
       title: `Actually ${outcome ?? "favourable"}`,
@@ -101,7 +94,7 @@ export function figures(
         names.positive && positive ? `Decisions (positive: ${names.positive})` : "Decisions",
         [
           ...measureColumns(comparison, DECISIONS.slice(0, 1)),
-          ratioColumn(comparison, task),
+          ratioColumn(comparison, guideFor(task, comparison)),
           ...measureColumns(comparison, DECISIONS.slice(1)),
         ],
       ),
@@ -135,66 +128,6 @@ function answeredTable(comparison: Comparison): TableView[] {
   return groupTable(comparison, "Deferrals, and the rows that were answered", columns).map(
     (table) => ({ ...table, caption }),
   );
-}
-
-function groupTable(
-  comparison: Comparison,
-  title: string,
-  columns: readonly Column[],
-): TableView[] {
-  const { grouping, compared, tally } = comparison;
-  const filled = columns.filter(({ cells }) => cells.length > 0);
-  if (filled.length === 0) return [];
-  const counts = (of: (index: number) => number): Cell[] =>
-    grouping.groups.map((_, index) => ({ value: Math.round(of(index)), format: "count" }));
-  const sizes: Column[] = [
-    {
-      title: grouping.alternative ? "Expected rows" : "Rows",
-      cells: counts((index) => grouping.groups[index].count),
-    },
-  ];
-  if (tally.outcomes.weight) {
-    const help = "How many unweighted rows would be as informative. Rates are weighted.";
-    sizes.push({
-      title: "Effective rows",
-      help,
-      cells: counts((index) => comparison.effectiveSize(index)),
-    });
-  }
-  const shown = [...sizes, ...filled];
-  const rows = grouping.groups.map(({ key }, index) => ({
-    cells: [groupName(key) || "Everyone", ...shown.map(({ cells }) => cells[index])],
-    ...(!compared.includes(index) && { muted: true }),
-    ...focusOn(grouping, key),
-  }));
-  const heads = shown.map(({ title, help }) => ({ title, help }));
-  return [{ type: "table", title, columns: [{ title: "Group" }, ...heads], rows }];
-}
-
-function measureColumns(comparison: Comparison, names: readonly string[]): Column[] {
-  return names.map((name) => {
-    const { title, definition, format } = findMeasure(name)!;
-    return {
-      title,
-      help: definition,
-      cells: comparison.measure(name).map((each) => measureCell(each, format)),
-    };
-  });
-}
-
-function ratioColumn(comparison: Comparison, task: TaskPlan): Column {
-  const guide = guideFor(task, comparison);
-  const reference = comparison.reference();
-  const cell = (ratio: Measure, index: number): Cell => {
-    if (ratio.compared === false) return { text: "not compared", note: ratio.reason };
-    if (index === reference && ratio.value !== null) return { text: "reference" };
-    return { ...measureCell(ratio, "ratio"), tone: guide.toneOf(ratio) };
-  };
-  return {
-    title: comparison.hasFixedReference() ? "Ratio to reference" : "Ratio to highest",
-    help: findMeasure("impact_ratio")!.definition,
-    cells: comparison.measure("impact_ratio").map(cell),
-  };
 }
 
 function ratioChart(comparison: Comparison, task: TaskPlan): IntervalsView[] {
