@@ -14,9 +14,7 @@ export function findCodeServer(): CodeServerInstall | undefined {
   const wrapper = onPath("code-server");
   const prefixes = named
     ? [named]
-    : [
-        ...(wrapper ? [wrapper, realpathSync(wrapper)] : []).map((bin) => dirname(dirname(bin))),
-      ];
+    : (wrapper ? [wrapper, realpathSync(wrapper)] : []).map((bin) => dirname(dirname(bin)));
   const found = prefixes
     .flatMap((prefix) => [
       {
