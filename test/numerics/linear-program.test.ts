@@ -62,7 +62,7 @@ it("tells infeasible, unbounded and failed apart", async () => {
   const whole = { integer: true, high: 5 };
   expect(await status({ variables: [whole, whole], constraints: [odd] })).toBe("infeasible");
   expect(await status({ variables: [{}, {}], constraints: [odd] }, 0)).toBe("failed");
-  expect(await status({ variables: [whole, whole], constraints: [tooMuch] }, 0)).toBe("failed");
+  expect(await status({ variables: [whole, {}], constraints: [odd] }, 0)).toBe("failed");
 });
 
 it("agrees with enumeration on knapsacks", async () => {
