@@ -3,7 +3,7 @@ import { sqlNumber, sqlText } from "../data/sql";
 import { Comparison } from "./comparison";
 import { FAVOURABLE_RATE, type Estimators } from "./estimates";
 import { meanEstimate } from "./limits";
-import { NO_ROWS, addMoments, mapMoments, type Moments } from "./moments";
+import { mapMoments, type Moments } from "./moments";
 import type { Outcomes } from "./outcomes";
 
 const STOPS = 40;
@@ -52,7 +52,7 @@ export async function sumCutoffs(
     [...new Set(cutoffs)].sort((a, b) => sign * (a - b));
   const { ticks, step } = roundCutoffs(Math.min(...percentiles), Math.max(...percentiles));
   const inUse = outcomes.cutoff ? [outcomes.cutoff.value] : [];
-  const all = ordered([...ticks, ...every(2), ...inUse]);
+  const all = ordered([...ticks, ...every(5), ...inUse]);
 
   const rows = await outcomes.data.database.query<Bin & Record<string, number | null>>(
     binQuery(outcomes, followed, all),
@@ -64,12 +64,20 @@ export async function sumCutoffs(
     if (own < 0) everyone.push(row);
     else bins[own].get(row[`g${own}`]!)?.push(row);
   }
-  const momentsAt = (some: readonly Bin[], cutoff: number): Moments => {
-    const position = all.indexOf(cutoff);
-    return some.reduce((sum, { bin, total, w, ww }) => {
-      const y = Number(bin > position);
-      return addMoments(sum, { rows: total, w, ww, wy: y * w, wwy: y * ww, wwyy: y * ww });
-    }, NO_ROWS);
+  const positions = new Map(all.map((cutoff, at) => [cutoff, at]));
+  const momentsAt = (some: readonly Bin[], cutoff: number, label?: 0 | 1): Moments => {
+    const position = positions.get(cutoff)!;
+    const sums = { rows: 0, w: 0, ww: 0, wy: 0, wwy: 0 };
+    for (const each of some) {
+      if (label !== undefined && each.label !== label) continue;
+      sums.rows += each.total;
+      sums.w += each.w;
+      sums.ww += each.ww;
+      if (each.bin <= position) continue;
+      sums.wy += each.w;
+      sums.wwy += each.ww;
+    }
+    return { ...sums, wwyy: sums.wwy };
   };
   const share = (cutoff: number): number => {
     const { wy, w } = momentsAt(everyone, cutoff);
@@ -88,13 +96,8 @@ export async function sumCutoffs(
     deciles: distinct(ordered(every(10))),
     all,
     overall: share,
-    selected(of, group, cutoff, label) {
-      const own = bins[followed.indexOf(of)].get(group)!;
-      return momentsAt(
-        label === undefined ? own : own.filter((bin) => bin.label === label),
-        cutoff,
-      );
-    },
+    selected: (of, group, cutoff, label) =>
+      momentsAt(bins[followed.indexOf(of)].get(group)!, cutoff, label),
   };
 }
 
