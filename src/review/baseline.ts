@@ -1,6 +1,7 @@
 /** What a task's `baseline` decides for the task's own rows. */
 import { isAbsolute, relative, resolve } from "node:path";
 import { InputError } from "../contract/errors";
+import { truthOf } from "../contract/names";
 import type { DataPlan, Plan, TaskPlan } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
 import { parseReport } from "../contract/report";
@@ -8,6 +9,7 @@ import { plural, quoted } from "../contract/words";
 import { rowNumbers } from "../data/row-numbers";
 import type { Dataset } from "../data/types";
 import { outcomeArrays, type Outcomes } from "../measures/outcomes";
+import { sameOutcome } from "../measures/outcome-column";
 import { readOutcomes } from "../measures/read-outcomes";
 import type { Baseline } from "../methods/types";
 import type { Scorer } from "../models/types";
@@ -57,6 +59,7 @@ export async function readBaseline(
   const task = named(report.plan.tasks, saved.name, `task in ${file}`);
   const oldData = report.plan.data.find((block) => block.name === task.data);
   const oldModel = report.plan.models.find((block) => block.name === task.model);
+  if (oldData) checkSameOutcomes(oldData, data.plan, name);
   if (task.kind !== "audit" || !oldData || (task.model !== undefined && !oldModel)) {
     return unpaired("its model is not a file");
   }
@@ -88,27 +91,43 @@ export async function readBaseline(
     resources,
     monitor,
   );
-  return outcomes
-    ? { name, outcomes }
-    : unpaired("the two tables are different files, and do not both name a `key`");
+  return typeof outcomes === "string" ? unpaired(outcomes) : { name, outcomes };
 }
 
-/** The old table's scores and decisions, laid beside the rows of `data` that have the same key. */
+/** Rates of opposite outcomes must not be subtracted. An outcome left unnamed is 1, true or yes. */
+function checkSameOutcomes(old: DataPlan, own: DataPlan, name: string): void {
+  const roles = {
+    positive: [old.positive, own.positive],
+    favourable: [old.favourable ?? old.positive, own.favourable ?? own.positive],
+  };
+  for (const [role, values] of Object.entries(roles)) {
+    const [was, is] = values.map((value) => value ?? "1");
+    const comparable =
+      !values.includes(undefined) || [was, is].every((value) => truthOf(value) !== undefined);
+    if (!comparable || sameOutcome(was, is)) continue;
+    throw new InputError(
+      `${name} took ${quoted(was)} as ${role}, and this audit takes ${quoted(is)}. Use the same \`${role}\`, or name the old model as the baseline.`,
+    );
+  }
+}
+
+/** The old table's scores and decisions, laid beside the rows of `data` that have the same key. Or why not. */
 async function pairedByRow(
   plan: Plan,
   block: DataPlan,
   data: Dataset,
   resources: Resources,
   monitor: Monitor,
-): Promise<Outcomes | undefined> {
+): Promise<Outcomes | string> {
   const sameFile =
     resolve(resources.directory, block.file) === resolve(resources.directory, data.path);
-  if (!sameFile && (block.key === undefined || data.plan.key === undefined)) return undefined;
+  if (!sameFile && (block.key === undefined || data.plan.key === undefined))
+    return "the two tables are different files, and do not both name a `key`";
   const others = new Resources(plan, resources.directory, monitor, resources.inputs);
   try {
     const table = await others.dataset(block.name);
     const old = await readOutcomes(table, undefined, monitor);
-    if (old.multiclass) return undefined;
+    if (old.multiclass) return "columns of several classes are not paired";
     const [oldKeys, keys] = sameFile
       ? [await rowNumbers(table), await rowNumbers(data)]
       : [await uniqueKeys(table), await uniqueKeys(data)];
@@ -122,7 +141,7 @@ async function pairedByRow(
     );
     const { relation, sql } = await data.withNumbers(aligned);
     const unmatched = aligned[0].filter(Number.isNaN).length;
-    if (unmatched === data.rowCount) return undefined;
+    if (unmatched === data.rowCount) return "the two tables have no row in common";
     return {
       ...old,
       data,

@@ -59,6 +59,13 @@ test("a model pairs row by row, and so does a saved report until its model chang
   expect(stale.view("Who gains")).toBeUndefined();
 });
 
+test("a saved report of the opposite outcome is refused", async () => {
+  const folder = folderWith(files());
+  await save(folder, { positive: "0" }, { model: "old" });
+  const { task } = await against(folder, { report: "v1.json" });
+  expect(task.error).toMatch(/took "0" as positive, and this audit takes "1"/);
+});
+
 test("a report of a score column pairs by key, and counts the rows that do not pair", async () => {
   const kept = rows.slice(100);
   const old = [...kept]
