@@ -80,6 +80,8 @@ export async function runCommand(argv: readonly string[], terminal: Terminal): P
     .argument("<model>")
     .argument("<data>")
     .option("--positive <value>", "the class to score")
+    .option("--key <column>", "names each row, for a model that draws at random (default: its number)")
+    .option("--seed <n>", "for such a model's draws (default: the seed it was fitted with)", wholeNumber)
     .addOption(format(["csv", "json"]))
     .addOption(output())
     .action(async (model, data, flags) => {
@@ -154,6 +156,11 @@ function confidence(text: string): number {
   const level = text.endsWith("%") ? Number(`${text.slice(0, -1)}e-2`) : Number(text);
   if (level > 0 && level < 1) return level;
   throw new InvalidArgumentError("Give a level between 0 and 1, such as 0.95 or 95%.");
+}
+
+function wholeNumber(text: string): number {
+  if (/^-?\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number, such as 7.");
 }
 
 function statusOf(error: unknown, terminal: Terminal): number {

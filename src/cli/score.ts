@@ -9,10 +9,10 @@ const ROWS_PER_WRITE = 10_000;
 export async function score(
   model: string,
   file: string,
-  flags: InputFlags & OutputFlags,
+  flags: InputFlags & OutputFlags & { key?: string; seed?: number },
   terminal: Terminal,
 ): Promise<void> {
-  const request = { file, model, ...(await readInputFlags(flags)) };
+  const request = { file, model, key: flags.key, seed: flags.seed, ...(await readInputFlags(flags)) };
   const destination = new Destination(flags, [file, model], terminal);
   await destination.check();
   const rows = await withProgress(terminal, (monitor) =>

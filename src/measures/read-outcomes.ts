@@ -28,6 +28,10 @@ export interface OutcomeOptions {
   readonly threshold?: Threshold;
   /** Replaces the threshold that they have. */
   readonly override?: Threshold;
+  /** Scores without a threshold are taken as they are, with no decisions. */
+  readonly undecided?: boolean;
+  /** Goes on with a model's second class as the positive one, where nothing says which is. */
+  readonly assumePositive?: boolean;
 }
 
 /** A model, where there is one, overrides the data's own scores and predictions. */
@@ -41,15 +45,19 @@ export async function readOutcomes(
   const warnings: string[] = [];
   const column =
     plan.label === undefined ? undefined : await readOutcomeColumn(data, plan.label, "label");
+  if (scorer?.positiveAssumed && !options.assumePositive) {
+    const { path, classes = [] } = scorer.model;
+    throw new InputError(
+      `${path} has the classes ${listOf(classes.map(quoted))}. Say which is positive ${NAME_POSITIVE}.`,
+    );
+  }
   const source = scorer
     ? await modelSource(data, scorer, warnings, monitor)
     : await columnSource(data, column, warnings);
   const weight = await data.weightSql();
   const rows = { data, relation: source.relation, judged: `(${source.present} IS NOT NULL)` };
 
-  // A model's second class is a fair default for its score, but says nothing of the label's values.
-  const positiveName =
-    plan.positive ?? (scorer?.positiveAssumed && column ? undefined : source.positiveName);
+  const positiveName = plan.positive ?? source.positiveName;
   const labels = column ? await labelsOf(data, column, source, positiveName, warnings) : {};
   const multiclass = source.multiclass && multiclassOf(source, column);
   const range = await survey(
@@ -62,7 +70,7 @@ export async function readOutcomes(
   const threshold = source.positive
     ? undefined
     : (options.override ?? source.threshold ?? options.threshold);
-  if (source.score && !source.positive && !threshold && !source.amounts) {
+  if (source.score && !source.positive && !threshold && !source.amounts && !options.undecided) {
     throw new InputError(
       `${data.path}: ${source.description} run from ${range[0]} to ${range[1]} and need a threshold. ` +
         'Give the cutoff in use with --threshold (`threshold:` in a spec); write "<= 620" if low scores are positive.',
@@ -88,6 +96,7 @@ export async function readOutcomes(
     ...meaning,
     weight,
     positive,
+    defer: source.defer,
     cutoff,
     multiclass,
     score:
@@ -96,10 +105,35 @@ export async function readOutcomes(
         : {
             sql: source.score,
             range: range[0] >= 0 && range[1] <= 1 ? [0, 1] : range,
-            reversed: cutoff?.op.startsWith("<") ?? false,
+            reversed: cutoff?.op.startsWith("<") ?? source.reversed ?? false,
           },
     warnings,
     settings: Object.entries(settings).flatMap(([name, value]) => (value ? [{ name, value }] : [])),
+  };
+}
+
+/** The labels alone, for a model that is yet to be trained. Every row is judged. */
+export async function readLabels(data: Dataset): Promise<Outcomes> {
+  const { label, positive, weight } = data.plan;
+  if (label === undefined) {
+    throw new InputError(
+      `A model learns from labels, and the data block ${data.plan.name} has none. Name the column with \`label:\`.`,
+    );
+  }
+  const warnings: string[] = [];
+  const column = await readOutcomeColumn(data, label, "label");
+  const amounts = column.numeric && column.outcomes.size > 2 && positive === undefined;
+  const { relation } = data;
+  const source = { description: "a classifier", relation, present: "1", amounts, names: [] };
+  return {
+    ...(await labelsOf(data, column, source, positive, warnings)),
+    ...meaningOf(data, column, source, positive, !amounts),
+    data,
+    relation,
+    judged: "true",
+    weight: await data.weightSql(),
+    warnings,
+    settings: weight === undefined ? [] : [{ name: "Weights", value: weight }],
   };
 }
 

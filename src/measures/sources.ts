@@ -27,6 +27,9 @@ export interface Source {
   readonly threshold?: Threshold;
   /** Decisions that need no threshold. */
   readonly positive?: string;
+  readonly defer?: string;
+  /** Low scores are the positive ones, though no threshold says so. */
+  readonly reversed?: boolean;
   /** The scores predict an amount, such as a grade or a price. */
   readonly amounts?: boolean;
   /** The positive outcome, where the source settles it. */
@@ -49,9 +52,16 @@ export async function modelSource(
   const names = model.classes ?? [];
   const positiveName = data.plan.positive ?? names[scoreColumn ?? -1];
   const common = { description: `${model.path} (${model.format})`, names, positiveName };
+  const amounts = model.task === "regression";
+  if (scored.decisions?.positive) {
+    const { score, positive, defer } = scored.decisions;
+    const { relation, sql } = await data.withNumbers([score, positive, ...(defer ? [defer] : [])]);
+    const reversed = model.fitted?.cutoff?.op.startsWith("<");
+    const decided = { present: sql[1], score: sql[0], positive: sql[1], defer: sql[2] };
+    return { ...common, ...decided, relation, amounts, reversed };
+  }
   if (model.task !== "multiclass" || threshold) {
     const { relation, sql } = await data.withNumbers([scored.columns[scoreColumn!]]);
-    const amounts = model.task === "regression";
     return { ...common, relation, present: sql[0], score: sql[0], threshold, amounts };
   }
   const { relation, sql } = await data.withNumbers([

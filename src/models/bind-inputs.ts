@@ -74,7 +74,10 @@ function findColumns(
       `The input ${quoted(names[index])} of ${model.path} could be ${listOf(matches[index].map(quoted), "or")}. ${LIST_THEM}`,
     );
   });
-  const repeated = found.find((column, index) => found.indexOf(column) !== index);
+  // A fitted model may read one column twice: as a number for its base, and as text for its rule.
+  const repeated = found.find(
+    (column, index) => model.inputs[found.indexOf(column)].name !== model.inputs[index].name,
+  );
   if (repeated !== undefined) {
     throw new InputError(
       `The column ${quoted(repeated)} would feed two inputs of ${model.path}. ${LIST_THEM}`,

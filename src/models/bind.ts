@@ -4,7 +4,7 @@ import { outcomeKey, truthOf } from "../contract/names";
 import type { DataPlan, ModelPlan, Threshold } from "../contract/plan";
 import { listOf, quoted } from "../contract/words";
 import { bindInputs } from "./bind-inputs";
-import { applyLink } from "./link";
+import { asLogit } from "./link";
 import type { Model, Scorer } from "./types";
 
 export interface Binding {
@@ -23,8 +23,10 @@ export function bindModel(loaded: Model, binding: Binding): Scorer {
   const notes = [...(loaded.notes ?? [])];
   const inputs = bindInputs(loaded, binding, notes);
   const positive = binding.positive ?? data?.positive;
+  if (loaded.fitted?.repair) return { ...bindRepair(loaded, binding, positive, notes), inputs };
   // Beside a score column, the data's threshold is on that column's scale, not the model's.
-  const threshold = plan.threshold ?? (data?.score === undefined ? data?.threshold : undefined);
+  const given = plan.threshold ?? (data?.score === undefined ? data?.threshold : undefined);
+  const threshold = given ?? loaded.fitted?.cutoff;
   const model = settleLogit(
     loaded,
     binding.binaryLabel ?? positive !== undefined,
@@ -47,7 +49,10 @@ export function bindModel(loaded: Model, binding: Binding): Scorer {
     return { ...bound, scoreColumn: named, threshold };
   }
 
-  const known = named ?? trueClass(classes);
+  const known = named ?? (model.fitted ? 1 : trueClass(classes));
+  if (model.fitted && known === 0 && !given && cutoffOf(threshold) !== 0.5) {
+    throw otherPositive(model);
+  }
   if (known === undefined) {
     notes.push(
       `The score of ${model.path} is the probability of ${quoted(classes[1])}, its second class. ` +
@@ -62,6 +67,39 @@ export function bindModel(loaded: Model, binding: Binding): Scorer {
     threshold: threshold ?? { op, value: 0.5 },
     ...(known === undefined && { positiveAssumed: true }),
   };
+}
+
+/** A repair brings its own positive class and cutoff. The data's threshold was its base model's. */
+function bindRepair(
+  model: Model,
+  { plan, data }: Binding,
+  positive: string | undefined,
+  notes: string[],
+): Omit<Scorer, "inputs"> {
+  const { classes, decide, path } = model;
+  const { cutoff, randomised, seed } = model.fitted!;
+  if (classes && positive !== undefined && classIndex(model, classes, positive, notes) !== 1) {
+    throw otherPositive(model);
+  }
+  if (decide && plan.threshold) {
+    throw new InputError(
+      `${path} makes its own decisions, and a threshold would undo its repair. Remove the threshold.`,
+    );
+  }
+  return {
+    model,
+    notes,
+    scoreColumn: classes ? 1 : 0,
+    threshold: decide ? undefined : (plan.threshold ?? cutoff),
+    ...(randomised && { draws: { key: data?.key, seed } }),
+  };
+}
+
+function otherPositive({ path, classes }: Model): InputError {
+  return new InputError(
+    `${path} was fitted with ${quoted(classes![1])} as the positive outcome. Keep that as the positive value; ` +
+      "if people want the other outcome, name it with --favourable (favourable: in a spec).",
+  );
 }
 
 /** A network's one unbounded output is an amount, unless the outcome is known to be yes or no. */
@@ -88,15 +126,7 @@ function settleLogit(
   notes.push(
     `${start} As the outcome has two values, it is read as a logit, and the score is its sigmoid.`,
   );
-  return {
-    ...model,
-    task: "binary",
-    classes: ["0", "1"],
-    mayBeLogit: false,
-    predict: async (columns, monitor) =>
-      applyLink("sigmoid", await model.predict(columns, monitor)),
-    lift: () => ({ ...model.lift(), link: "sigmoid" }),
-  };
+  return asLogit(model);
 }
 
 function cutoffOf(threshold: Threshold | undefined): number | undefined {

@@ -1,4 +1,5 @@
 import type { Lifted } from "./lifted";
+import type { Model } from "./types";
 
 /** Turns raw outputs, a column each, into the columns of `Model.predict`. */
 export function applyLink(link: Lifted["link"], raw: Float64Array[]): Float64Array[] {
@@ -14,6 +15,28 @@ export function applyLink(link: Lifted["link"], raw: Float64Array[]): Float64Arr
     case "softmax":
       return softmax(raw);
   }
+}
+
+/** The columns of `Model.predict`, for a model that has one score. */
+export function scoreColumns(score: Float64Array, classes?: readonly string[]): Float64Array[] {
+  return classes ? [score.map((value) => 1 - value), score] : [score];
+}
+
+const logitReadings = new WeakMap<Model, Model>();
+
+/** A model whose one unbounded output is read as log-odds. The same one each time, so that its scores are kept. */
+export function asLogit(model: Model): Model {
+  const reading: Model = logitReadings.get(model) ?? {
+    ...model,
+    task: "binary",
+    classes: ["0", "1"],
+    mayBeLogit: false,
+    predict: async (columns, monitor) =>
+      applyLink("sigmoid", await model.predict(columns, monitor)),
+    lift: () => ({ ...model.lift(), link: "sigmoid" }),
+  };
+  logitReadings.set(model, reading);
+  return reading;
 }
 
 export function sigmoid(value: number): number {

@@ -2,17 +2,37 @@ import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
 import { refuseForeignFormat } from "./foreign";
+import type { FittedDocument } from "./repair/document";
 import type { Model } from "./types";
 
 /** Opens a model, telling its format from its content. `file` is relative to `directory`. */
 export async function loadModel(file: string, directory: string): Promise<Model> {
   const location = resolve(directory, file);
-  const bytes = await readBytes(file, location);
-  refuseForeignFormat(file, bytes);
+  return openModel(file, await readBytes(file, location), dirname(location));
+}
+
+/** `folder` is where the file's weights may lie. Without one, it must hold them all. */
+export async function openModel(path: string, bytes: Buffer, folder?: string): Promise<Model> {
+  refuseForeignFormat(path, bytes);
   const text = textOf(bytes);
-  if (text !== undefined) return (await import("./json/open")).openText(file, text);
-  const { openOnnx } = await import("./onnx/model");
-  return openOnnx(file, bytes, dirname(location));
+  if (text === undefined) return (await import("./onnx/model")).openOnnx(path, bytes, folder);
+  const { openText } = await import("./json/open");
+  const model = await openText(path, text, (json) => openFitted(path, json));
+  return { ...model, content: () => text };
+}
+
+/** What a task fitted. `inner` saves opening again the base model that the document holds. */
+export async function openFitted(path: string, json: unknown, inner?: Model): Promise<Model> {
+  const { parseDocument } = await import("./repair/document");
+  const { fittedModel } = await import("./repair/model");
+  const document = parseDocument(path, json);
+  return fittedModel(path, document, inner ?? (await openInner(document)));
+}
+
+export async function openInner({ base }: FittedDocument): Promise<Model | undefined> {
+  if (base.kind !== "file") return undefined;
+  const bytes = Buffer.from(base.content, base.encoding === "text" ? "utf8" : "base64");
+  return openModel(base.name, bytes);
 }
 
 async function readBytes(file: string, location: string): Promise<Buffer> {

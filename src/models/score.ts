@@ -6,23 +6,51 @@ import type { Monitor } from "../contract/progress";
 import { didYouMean, listOf, plural, quoted } from "../contract/words";
 import type { Table } from "../data/types";
 import { faultFinder, knownValues } from "./batches";
-import type { InputColumn, InputRule, Scorer } from "./types";
+import { scoreColumns } from "./link";
+import { drawUniform } from "./repair/draws";
+import type { Decisions, InputColumn, InputRule, Model, Scorer } from "./types";
 
 /** With this many rows and no known value among them, the column is coded in another way. */
 const ROWS_THAT_SHOW_A_MISMATCH = 20;
 
-/** The columns of `model.predict`, with NaN in rows that cannot be scored. */
+export interface TableScores {
+  /** The columns of `model.predict`, with NaN in rows that cannot be scored. */
+  readonly columns: Float64Array[];
+  /** From a model that makes its own decisions. */
+  readonly decisions?: Decisions;
+  readonly warnings: string[];
+}
+
+const scored = new WeakMap<Table, WeakMap<Model, Map<string, Promise<TableScores>>>>();
+
+/** A model scores a table once, whatever the threshold. Each caller gets arrays of its own. */
 export async function scoreTable(
   scorer: Scorer,
   table: Table,
   monitor?: Monitor,
-): Promise<{ columns: Float64Array[]; warnings: string[] }> {
-  const { model } = scorer;
+): Promise<TableScores> {
+  const ofTable = scored.get(table) ?? new WeakMap<Model, Map<string, Promise<TableScores>>>();
+  const ofModel = ofTable.get(scorer.model) ?? new Map<string, Promise<TableScores>>();
+  scored.set(table, ofTable.set(scorer.model, ofModel));
+  const binding = JSON.stringify([scorer.inputs.map(({ name }) => name), scorer.draws]);
+  const scores = ofModel.get(binding) ?? scoreAnew(scorer, table, monitor);
+  ofModel.set(binding, scores);
+  // A failure may be one caller's time running out, which says nothing of the next call.
+  scores.catch(() => ofModel.delete(binding));
+  return structuredClone(await scores);
+}
+
+async function scoreAnew(scorer: Scorer, table: Table, monitor?: Monitor): Promise<TableScores> {
+  const { model, draws } = scorer;
   const cells = await inputColumns(scorer, table);
   const warnings = scorer.inputs.flatMap((input, index) =>
     inspect(input, model.rules?.[index], cells[index], model.path, table.path),
   );
-  const columns = await model.predict(cells, monitor);
+  const uniform = draws && model.fitted?.jittered ? await drawUniform(table, draws) : undefined;
+  const decisions = await model.decide?.(cells, monitor, uniform);
+  const columns = decisions
+    ? scoreColumns(decisions.score, model.classes)
+    : await model.predict(cells, monitor, uniform);
   const unscored = columns[0].reduce((count, value) => count + Number(Number.isNaN(value)), 0);
   if (unscored > 0 && unscored === table.rowCount) {
     const causes = warnings.join(" ") || "Its output is not a number. Check the model's weights.";
@@ -31,7 +59,7 @@ export async function scoreTable(
   if (unscored > 0) {
     warnings.push(`${model.path} gave no score for ${plural(unscored, "row")} of ${table.path}.`);
   }
-  return { columns, warnings };
+  return { columns, warnings, ...(decisions && { decisions }) };
 }
 
 /** A column per input, as `model.predict` takes them. */
@@ -103,7 +131,9 @@ function inspect(
   if (missing > 0) {
     const fate = rule?.required
       ? refused
-      : `${model} scored them by its own rule for missing values.`;
+      : rule?.group
+        ? `${model} does not repair a row without a group, so they keep its base model's decision.`
+        : `${model} scored them by its own rule for missing values.`;
     warnings.push(`The input ${name} is missing in ${plural(missing, "row")}. ${fate}`);
   }
   if (unseen.count > 0) {

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
-import type { ModelPlan, Plan, Threshold } from "../contract/plan";
+import type { ModelPlan, Plan, TaskPlan, Threshold } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
 import { didYouMean, quoted } from "../contract/words";
 import { openDatabase } from "../data/database";
@@ -11,10 +11,14 @@ import { readOutcomeColumn } from "../measures/outcome-column";
 import { bindModel } from "../models/bind";
 import { loadModel } from "../models/load";
 import type { Model, Scorer } from "../models/types";
+import { dependenciesOf } from "./dependencies";
+import type { SeenRows } from "./fitting/seen-rows";
 import { InputLog } from "./inputs";
 
 /** The tables and models of one run, each opened once, when a task first needs it. */
 export class Resources {
+  /** The models that tasks have fitted so far, by the task's name. */
+  readonly fitted = new Map<string, { model: Model; seen: readonly SeenRows[] }>();
   private database: Promise<Database> | undefined;
   private readonly datasets = new Map<string, Promise<Dataset>>();
   private readonly models = new Map<string, Promise<Model>>();
@@ -37,8 +41,19 @@ export class Resources {
     });
   }
 
-  /** A model block, tied to the columns and outcomes of `data`. `threshold` replaces its own. */
+  /** The rows that the models which a task names were fitted on. */
+  seenBefore(task: TaskPlan): SeenRows[] {
+    const earlier = dependenciesOf(task, this.plan).map(({ name }) => this.fitted.get(name));
+    return [...new Set(earlier.flatMap((each) => each?.seen ?? []))];
+  }
+
+  /** A model block or a fitted task, tied to the columns and outcomes of `data`. `threshold` replaces its own. */
   scorer(name: string, data: Dataset | undefined, threshold?: Threshold): Promise<Scorer> {
+    const fitted = this.fitted.get(name)?.model;
+    if (fitted) {
+      const roles = data && { ...data.plan, threshold: undefined };
+      return this.tie(fitted, { name, file: name, threshold }, data, roles);
+    }
     const plan = named(this.plan.models, name, "model");
     return this.bind({ ...plan, threshold: threshold ?? plan.threshold }, data);
   }
@@ -49,6 +64,10 @@ export class Resources {
       this.monitor.progress({ message: `Loading ${plan.file}` });
       return loadModel(plan.file, this.directory);
     });
+    return this.tie(model, plan, data, roles);
+  }
+
+  async tie(model: Model, plan: ModelPlan, data: Dataset | undefined, roles = data?.plan): Promise<Scorer> {
     const label = data?.plan.label;
     const labels =
       data && label !== undefined ? await readOutcomeColumn(data, label, "label") : undefined;

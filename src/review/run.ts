@@ -3,6 +3,7 @@ import type { Plan, TaskPlan } from "../contract/plan";
 import { UNMONITORED, type Monitor } from "../contract/progress";
 import { REPORT_FORMAT, combineVerdicts, type Report, type TaskReport } from "../contract/report";
 import { VERSION } from "../contract/version";
+import { dependenciesOf, fitsModel } from "./dependencies";
 import { Resources, named } from "./resources";
 import { runTask } from "./task";
 import { failedTask } from "./task-report";
@@ -47,13 +48,35 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
       tasks: shown,
     };
   };
-  const attempt = async (task: TaskPlan): Promise<TaskReport> => {
+  const attempts = new Map<TaskPlan, TaskReport>();
+  /** `waiting` are the tasks that need this one's model. Each task runs once, whoever asks first. */
+  const attempt = async (task: TaskPlan, waiting: readonly TaskPlan[] = []): Promise<TaskReport> => {
+    if (!attempts.has(task)) attempts.set(task, await firstAttempt(task, [...waiting, task]));
+    return attempts.get(task)!;
+  };
+  const firstAttempt = async (task: TaskPlan, chain: readonly TaskPlan[]): Promise<TaskReport> => {
     try {
       const known = options.blocked?.get(task.name);
       if (known !== undefined) throw new InputError(known);
-      const result = await runTask(task, resources, monitor, (partial) =>
-        options.onPartial?.(report([...done, partial])),
-      );
+      for (const needed of dependenciesOf(task, plan)) {
+        if (chain.includes(needed)) {
+          const circle = [...chain.slice(chain.indexOf(needed)), needed].map(({ name }) => name);
+          throw new InputError(`Tasks use each other's models in a circle: ${circle.join(" → ")}. Name a model block in one.`);
+        }
+        const { error } = await attempt(needed, chain);
+        if (error !== undefined) throw new InputError(`It needs the model of ${needed.name}, which could not run. ${error}`);
+      }
+      const publish = (partial: TaskReport): void => {
+        if (chain.length === 1) options.onPartial?.(report([...done, partial]));
+      };
+      if (fitsModel(task)) {
+        // A task that only runs for the sake of another writes nothing.
+        const file = wanted.includes(task) ? task.output : undefined;
+        const destination = file === undefined ? undefined : { file, within: options.within };
+        const { runFitting } = await import("./fitting/task");
+        return await runFitting(task, resources, monitor, publish, destination);
+      }
+      const result = await runTask(task, resources, monitor, publish);
       await resources.inputs.checkUnchanged();
       return result;
     } catch (error) {
@@ -67,7 +90,8 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
     for (const task of wanted) {
       if (task.companion && done[0]?.error !== undefined) break;
       const cancelled = new InputError("The run was cancelled before this task started.");
-      done.push(monitor.signal.aborted ? failedTask(task, cancelled) : await attempt(task));
+      const skipped = monitor.signal.aborted && !attempts.has(task);
+      done.push(skipped ? failedTask(task, cancelled) : await attempt(task));
       inputs = await resources.inputs.list();
       if (done.length < wanted.length) options.onPartial?.(report([...done]));
     }

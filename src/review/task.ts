@@ -6,7 +6,9 @@ import type { Outcomes } from "../measures/outcomes";
 import { readOutcomes } from "../measures/read-outcomes";
 import { FUNCTIONS } from "../methods/functions";
 import type { MethodResult } from "../methods/types";
+import { certifiable } from "../models/repair/certifiable";
 import { readBaseline } from "./baseline";
+import { withoutSeenRows } from "./fitting/seen-rows";
 import { TaskGroupings } from "./groupings";
 import type { Resources } from "./resources";
 import { joinSweep, sweepPoints, type SweepPoint } from "./sweep";
@@ -23,7 +25,10 @@ export async function runTask(
   checkTask(task, method, resources.plan);
   const points = sweepPoints(task, resources.plan);
   for (const { options } of points) checkedOptions(task, method, options);
-  const data = task.data === undefined ? undefined : await resources.dataset(task.data);
+  const whole = task.data === undefined ? undefined : await resources.dataset(task.data);
+  // A proof about every input takes only its domain from the rows.
+  const seen = method.kind === "certify" && method.name === "individual" ? [] : resources.seenBefore(task);
+  const { data, warnings = [] } = whole ? await withoutSeenRows(whole, seen, resources) : {};
   const groupings = new TaskGroupings(
     task,
     task.protected ?? data?.plan.protected ?? [],
@@ -32,8 +37,9 @@ export async function runTask(
   const run = await FUNCTIONS[`${method.kind} ${method.name}`]();
 
   const runAt = async ({ threshold, options }: SweepPoint): Promise<TaskRun> => {
-    const scorer =
+    const bound =
       task.model === undefined ? undefined : await resources.scorer(task.model, data, threshold);
+    const scorer = bound && task.kind === "certify" ? certifiable(bound) : bound;
     let reading: Promise<Outcomes> | undefined;
     let outcomes: Outcomes | undefined;
     const runOf = (result: MethodResult): TaskRun => ({
@@ -43,7 +49,7 @@ export async function runTask(
       data,
       scorer,
       outcomes,
-      result,
+      result: { ...result, warnings: [...warnings, ...(result.warnings ?? [])] },
     });
     const result = await run({
       signal: monitor.signal,

@@ -4,17 +4,30 @@ import type { Model } from "../types";
 import { lightgbmModel } from "./lightgbm";
 import { readLightgbmJson, readLightgbmText } from "./lightgbm-read";
 import { ownModel } from "./own";
+import { OWN_VERSION } from "./own-schema";
 import { xgboostModel } from "./xgboost";
 
 /** Opens any of the formats that are text. */
-export function openText(path: string, text: string): Model {
+export function openText(
+  path: string,
+  text: string,
+  openFitted: (json: unknown) => Promise<Model>,
+): Model | Promise<Model> {
   if (text.startsWith("tree")) return lightgbmModel(path, readLightgbmText(path, text));
   const json = parse(path, text);
   const has = (key: string, within = json): boolean =>
     typeof within === "object" && within !== null && key in within;
   if (has("learner")) return xgboostModel(path, json);
   if (has("tree_info")) return lightgbmModel(path, readLightgbmJson(path, json));
-  if (has("kind") || has("evenhand")) return ownModel(path, json);
+  if (has("kind") || has("evenhand")) {
+    const { kind, evenhand: version } = json as { kind?: unknown; evenhand?: unknown };
+    if (typeof version === "number" && version > OWN_VERSION) {
+      throw new InputError(
+        `${path} is in version ${version} of Evenhand's model format. Update Evenhand to read it.`,
+      );
+    }
+    return kind === "fitted" ? openFitted(json) : ownModel(path, json);
+  }
   if (Array.isArray(json) && has("nodeid", json[0])) {
     throw new InputError(
       `${path} is XGBoost's dump of its trees, which lacks the base score and the objective. ` +

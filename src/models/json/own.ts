@@ -5,7 +5,7 @@ import { didYouMean, plural, quoted } from "../../contract/words";
 import type { Feature, Layer, Lifted } from "../lifted";
 import type { InputRule, Model } from "../types";
 import { checked, modelFrom, numberedClasses } from "./model";
-import { OWN_VERSION, OwnFile, type OwnInput, type OwnLayer, type Weights } from "./own-schema";
+import { OwnFile, type OwnInput, type OwnLayer, type Weights } from "./own-schema";
 import { inputsOfRules, liftRules } from "./rules";
 
 export type Refuse = (place: string, problem: string) => never;
@@ -13,12 +13,6 @@ export type Refuse = (place: string, problem: string) => never;
 const ADVICE = "See docs/models.md for the format.";
 
 export function ownModel(path: string, json: unknown): Model {
-  const { evenhand: version } = json as { evenhand?: unknown };
-  if (typeof version === "number" && version > OWN_VERSION) {
-    throw new InputError(
-      `${path} is in version ${version} of Evenhand's model format. Update Evenhand to read it.`,
-    );
-  }
   const file = checked(OwnFile, json, path, ADVICE);
   const refuse: Refuse = (place, problem) => {
     throw new InputError(`${path}, at ${place}: ${problem} ${ADVICE}`);

@@ -56,6 +56,11 @@ export function layoutOf(path: string, graph: GraphProto): Layout {
   return { feeds, batch, batched };
 }
 
+/** For each of the model's inputs, whether its tensor holds float32. */
+export function float32Inputs({ feeds }: Layout): boolean[] {
+  return feeds.flatMap(({ type, width }) => Array<boolean>(width).fill(type === DataType.FLOAT));
+}
+
 function rowDimsOf(path: string, { name, type, dims }: Port, batched: boolean): number[] {
   if (!WHOLE_RANGES.has(type) && !OTHER_TYPES.includes(type)) {
     const kind = type === DataType.UNDEFINED ? "a map or a sequence" : `of type ${DataType[type]}`;

@@ -1,10 +1,11 @@
-import { TensorProto_DataType as DataType } from "onnx-buf";
+import { toBinary } from "@bufbuild/protobuf";
+import { ModelProtoSchema, TensorProto_DataType as DataType } from "onnx-buf";
 import { InputError } from "../../contract/errors";
 import type { ModelInput } from "../../contract/facts";
 import { quoted } from "../../contract/words";
 import { predictInBatches } from "../batches";
 import type { InputColumn, InputRule, Model } from "../types";
-import { layoutOf, WHOLE_RANGES, type Layout } from "./inputs";
+import { float32Inputs, layoutOf, WHOLE_RANGES, type Layout } from "./inputs";
 import { interpret } from "./interpret";
 import { liftValue } from "./lift";
 import { outputOf, type Output } from "./outputs";
@@ -16,7 +17,7 @@ import { widthOf, type Usage } from "./values";
 const ANY_WHOLE = WHOLE_RANGES.get(DataType.INT64);
 
 /** The runtime starts only when a row is scored, or when the file leaves its output's width unsaid. */
-export async function openOnnx(path: string, bytes: Uint8Array, folder: string): Promise<Model> {
+export async function openOnnx(path: string, bytes: Uint8Array, folder?: string): Promise<Model> {
   const file = await readOnnx(path, bytes, folder);
   const layout = layoutOf(path, file.graph);
   const found = outputOf(path, file);
@@ -48,6 +49,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder: string):
     classes,
     inputs,
     rules,
+    float32: float32Inputs(layout),
     named: isNamed(layout),
     notes: notesOn(path, output),
     mayBeLogit: meaning === "raw",
@@ -67,6 +69,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder: string):
         ),
       ),
     }),
+    content: () => toBinary(ModelProtoSchema, file),
     close,
   };
   return model;
@@ -114,7 +117,7 @@ function sampleOf(input: ModelInput): InputColumn {
 }
 
 /** ONNX has no missing text. Exporters name that category after Python's own missing values. */
-function missingText(input: ModelInput): string {
+export function missingText(input: ModelInput): string {
   return ["", "nan", "None"].find((text) => input.categories?.includes(text)) ?? "";
 }
 

@@ -1,0 +1,75 @@
+/** The few measures that sum up a fitted model: the gap that it was to close, and its cost. */
+import type { NumberFormat } from "../../contract/format";
+import { findMeasure } from "../../contract/measures";
+import type { MethodDeclaration } from "../../contract/method";
+import type { Comparison, Grouping } from "../../contract/plan";
+import type { Measure } from "../../contract/report";
+import { measuresFor } from "./margin";
+
+export interface Figure {
+  readonly measure: string;
+  readonly by: Grouping;
+  readonly title: string;
+  readonly format: NumberFormat;
+  readonly higherIsBetter: boolean;
+}
+
+interface Wish {
+  readonly measure: string;
+  readonly by: Grouping;
+  readonly op: Comparison;
+}
+
+export function figureOf({ measure, by, op }: Wish, method?: MethodDeclaration): Figure {
+  const { title, format } = (method && findMeasure(measure, method.measures)) ?? findMeasure(measure)!;
+  return { measure, by, title, format, higherIsBetter: op.startsWith(">") };
+}
+
+/** Absent without labels. */
+export function costOf(measures: readonly Measure[]): Figure | undefined {
+  const wishes: Wish[] = [
+    { measure: "accuracy", by: [], op: ">=" },
+    { measure: "mean_squared_error", by: [], op: "<=" },
+  ];
+  const found = wishes.find((wish) => measuresFor(wish, measures).length > 0);
+  return found && figureOf(found);
+}
+
+/** The first gap that is required; without one, the method's own, and then the usual ones. */
+export function gapOf(
+  aims: readonly Wish[],
+  groupings: readonly Grouping[],
+  measures: readonly Measure[],
+  method: MethodDeclaration,
+): Figure | undefined {
+  const scope = (name: string): string | undefined =>
+    (findMeasure(name, method.measures) ?? findMeasure(name))?.scope;
+  const own = method.measures.filter(({ name, range }) => !findMeasure(name) && range[0] === 0);
+  const usual = [...own.map(({ name }) => name), "demographic_parity_difference", "ks_distance"];
+  const found = [
+    ...aims,
+    ...usual.map((measure): Wish => {
+      const ratio = findMeasure(measure, method.measures)?.format === "ratio";
+      return { measure, by: groupings[0] ?? [], op: ratio ? ">=" : "<=" };
+    }),
+  ].find(
+    (wish) =>
+      ["between", "relative"].includes(scope(wish.measure) ?? "") &&
+      !wish.measure.startsWith("change(") &&
+      measuresFor(wish, measures).length > 0,
+  );
+  return found && figureOf(found, method);
+}
+
+/** Of a measure that each group has, the one furthest from what is wanted. */
+export function worstOf(figure: Figure, measures: readonly Measure[]): Measure | undefined {
+  const merit = ({ value }: Measure): number =>
+    value === null ? -Infinity : figure.higherIsBetter ? value : -value;
+  return measuresFor(figure, measures).sort((a, b) => merit(a) - merit(b) || 0)[0];
+}
+
+/** A name, grouping and group identify one measure, so a method cannot restate one that all tasks have. */
+export function mergeMeasures(usual: readonly Measure[], own: readonly Measure[] = []): Measure[] {
+  const names = new Set(usual.map(({ name }) => name));
+  return [...usual, ...own.filter(({ name }) => !names.has(name))];
+}

@@ -1,0 +1,169 @@
+/** Runs a `repair` or `train` task: fits on some rows, judges on others, and keeps the model. */
+import type { Grouping, TaskPlan } from "../../contract/plan";
+import type { Monitor } from "../../contract/progress";
+import type { TaskReport } from "../../contract/report";
+import type { View } from "../../contract/views";
+import { plural } from "../../contract/words";
+import { InputError } from "../../contract/errors";
+import type { Dataset } from "../../data/types";
+import type { FitRows } from "../../methods/fitting";
+import { FITTERS } from "../../methods/functions";
+import type { MethodResult } from "../../methods/types";
+import { TaskGroupings, distinctGroupings } from "../groupings";
+import type { Resources } from "../resources";
+import { sweepPoints, type SweepPoint } from "../sweep";
+import { checkTask, checkedOptions, methodOf } from "../task-checks";
+import { taskReport } from "../task-report";
+import { readBase } from "./base";
+import { costOf, gapOf, mergeMeasures } from "./figures";
+import { fitWithMargin } from "./fit";
+import { Fitter, type Setting } from "./fitter";
+import { holdOut, type Holdout } from "./holdout";
+import { plainAims } from "./margin";
+import { cautions, headline, overlapFinding, tradeOffChart } from "./opening";
+import { checkDestination, writeModel, type Destination } from "./output";
+import { fitRowsOf, within } from "./rows";
+
+export async function runFitting(
+  task: TaskPlan,
+  resources: Resources,
+  monitor: Monitor,
+  onPartial: (report: TaskReport) => void,
+  destination?: Destination,
+): Promise<TaskReport> {
+  const method = methodOf(task);
+  checkTask(task, method, resources.plan);
+  const points = sweepPoints(task, resources.plan).filter(
+    (point, _, [first]) => task.kind !== "train" || point.threshold === first.threshold,
+  );
+  for (const { options } of points) checkedOptions(task, method, options);
+  if (destination) await checkDestination(destination, resources);
+  const whole = await resources.dataset(task.data!);
+  const groupings = new TaskGroupings(task, whole.plan.protected, whole.columns);
+  const aims = plainAims(task, method, groupings);
+  // A grouping that only a `warn` names is measured, but the model does not come to read it.
+  const aimed = distinctGroupings([...groupings.own, ...aims.map(({ by }) => by)]).filter((by) => by.length > 0);
+  const holdout = await holdOut(task, aimed, resources);
+  const common = { task, method, groupings, data: holdout.test };
+  const setting: Setting = {
+    task,
+    method,
+    run: await FITTERS[`${method.kind} ${method.name}`](),
+    groupings: aimed,
+    resources,
+    monitor,
+    publish: (views) => onPartial(taskReport({ ...common, result: { measures: [], views } }, false)),
+  };
+  const fit = await fitWithMargin(points, aims, holdout.test.rowCount, fitters(setting, holdout));
+
+  const { fitter, candidate } = fit;
+  const { base, rows } = fitter;
+  const before =
+    task.test === undefined
+      ? within(base.outcomes, holdout.test)
+      : await fitter.baseOn(holdout.test, candidate.document);
+  const others = await otherGroupings(holdout.test, whole.plan.protected, groupings.all);
+  const { after, groups, own } = await fitter.judge(candidate, before, [...groupings.all, ...others.groupings]);
+  const parts = [groups, own, candidate.result, fit];
+  const result: MethodResult = {
+    measures: mergeMeasures(groups.measures, own?.measures),
+    advise: (requirement, by) => own?.advise?.(requirement, by) ?? groups.advise?.(requirement, by),
+    strata: own?.strata,
+    slices: parts.flatMap((part) => part?.slices ?? []),
+    views: [],
+    warnings: [
+      ...holdout.warnings,
+      ...(base.scorer?.notes ?? []),
+      ...fittingWarnings(holdout, rows),
+      ...others.warnings,
+      ...parts.toReversed().flatMap((part) => part?.warnings ?? []),
+    ],
+    settings: [...rowSettings(task, holdout, rows), ...parts.flatMap((part) => part?.settings ?? [])],
+  };
+  const report = taskReport({ ...common, scorer: candidate.scorer, outcomes: after, result }, true);
+
+  const summary = {
+    task,
+    verdict: report.verdict,
+    gap: gapOf(aims, aimed, result.measures, method),
+    cost: costOf(result.measures),
+    before: groups.slices?.find(({ at }) => "baseline" in at)?.measures,
+    after: result.measures,
+    overlap: holdout.overlap,
+  };
+  const overlap = holdout.overlap > 0 ? [overlapFinding(holdout.overlap, holdout.test)] : [];
+  const attributes = [...new Set([...aimed.flat(), ...others.columns].map((name) => whole.column(name)))];
+  const views: View[] = [
+    headline(summary),
+    ...overlap,
+    ...(await cautions(candidate, after, attributes)),
+    ...parts.flatMap((part) => part?.views ?? []),
+    ...tradeOffChart(summary),
+  ];
+  report.warnings.unshift(...overlap.map(({ text }) => ({ message: text })));
+  report.views = [...views.filter(({ section }) => !section), ...views.filter(({ section }) => section)];
+  await resources.inputs.checkUnchanged();
+  if (destination) {
+    report.settings.push(await writeModel(destination, fitter, candidate, holdout.test));
+  }
+  resources.fitted.set(task.name, { model: candidate.scorer.model, seen: holdout.seen });
+  return report;
+}
+
+/** One fitter for each threshold that is swept, since the base's decisions follow it. */
+function fitters(setting: Setting, holdout: Holdout): (point: SweepPoint) => Promise<Fitter> {
+  const { task, method, groupings, resources, monitor } = setting;
+  const known = new Map<SweepPoint["threshold"], Fitter>();
+  return async ({ threshold }) => {
+    if (known.has(threshold)) return known.get(threshold)!;
+    const options = { override: threshold, undecided: method.scoresNeedNoThreshold };
+    const base = await readBase(task, holdout.data, resources, monitor, options);
+    if (method.needs.includes("labels") && !base.outcomes.label && !base.outcomes.target) {
+      throw new InputError(`${task.kind} ${task.method} needs labels. Add \`label:\` to the data block ${task.data}.`);
+    }
+    // A group that is large enough to be judged on the test rows must be aimed at.
+    const scale = Math.min(1, holdout.fitting.rowCount / holdout.test.rowCount);
+    const minGroup = task.minGroup && "count" in task.minGroup ? { count: task.minGroup.count * scale } : task.minGroup;
+    const rows = await fitRowsOf(within(base.outcomes, holdout.fitting), groupings, { minGroup });
+    return known.set(threshold, new Fitter(setting, base, rows)).get(threshold)!;
+  };
+}
+
+/** The protected columns that the task does not compare by. They show which other gaps grew. */
+async function otherGroupings(
+  test: Dataset,
+  names: readonly string[],
+  known: readonly Grouping[],
+): Promise<{ columns: string[]; groupings: Grouping[]; warnings: string[] }> {
+  const found = { columns: [] as string[], groupings: [] as Grouping[], warnings: [] as string[] };
+  for (const name of names) {
+    try {
+      const column = test.column(name, "protected");
+      found.columns.push(name);
+      if (known.some((by) => by.length === 1 && test.column(by[0]) === column)) continue;
+      await test.groupColumn(name);
+      found.groupings.push([name]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      found.warnings.push(`Gaps by ${name} are not measured. ${error.message}`);
+    }
+  }
+  return found;
+}
+
+function fittingWarnings({ data, fitting, test }: Holdout, rows: FitRows): string[] {
+  const unused = fitting.rowCount - rows.count;
+  return [
+    ...(data.plan === test.plan ? [] : data.notes),
+    ...rows.outcomes.warnings.map((warning) => `In all of ${data.path}: ${warning}`),
+    ...(unused > 0 ? [`Left out of fitting: ${plural(unused, "row")} with no score or no group.`] : []),
+  ];
+}
+
+function rowSettings(task: TaskPlan, { data, test }: Holdout, rows: FitRows): TaskReport["settings"] {
+  const how = task.test === undefined ? `held out by group and label with seed ${task.seed}` : `the data block ${task.test}`;
+  return [
+    { name: "Fitted on", value: `${plural(rows.count, "row")} of ${data.path}` },
+    { name: "Judged on", value: `${plural(test.rowCount, "row")} of ${test.path}, ${how}` },
+  ];
+}
