@@ -18,7 +18,7 @@ const nodeModule = {
   format: "esm",
   splitting: true,
   outExtension: { ".js": ".mjs" },
-  external: ["@duckdb/node-api"],
+  external: ["@duckdb/node-bindings"],
   banner: {
     js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
   },

@@ -22,9 +22,8 @@ const target = `${musl ? "alpine" : process.platform}-${process.arch}`;
 const dist = resolve(values.dist ?? join(root, "dist"));
 const output = resolve(values.output ?? join(root, `evenhand-${target}-${manifest.version}.vsix`));
 
-/** DuckDB is native code, so it is not bundled. */
+/** DuckDB's bindings are native code, so they are not bundled. */
 const NATIVE = [
-  "@duckdb/node-api",
   "@duckdb/node-bindings",
   `@duckdb/node-bindings-${process.platform}-${process.arch}${musl ? "-musl" : ""}`,
   "detect-libc",

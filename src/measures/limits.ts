@@ -79,7 +79,18 @@ function unitLower(moments: Moments, heaviest: number, tail: number): number {
   const variance = (moments.wwyy - 2 * mean * moments.wwy + mean * mean * ww) / (w * w + ww);
   if (variance <= 0) return mean;
   const size = (mean * (1 - mean)) / variance - 1;
-  return size > 0 ? betaQuantile(tail, mean * size, (1 - mean) * size) : 0;
+  return size > 0 ? sharedQuantile(tail, mean * size, (1 - mean) * size) : 0;
+}
+
+const MOST_QUANTILES = 100_000;
+const quantiles = new Map<string, number>();
+
+/** These are most of what intervals cost, and many repeat: a rate's limits are its complement's. */
+function sharedQuantile(tail: number, a: number, b: number): number {
+  const key = `${tail} ${a} ${b}`;
+  if (quantiles.size >= MOST_QUANTILES) quantiles.clear();
+  if (!quantiles.has(key)) quantiles.set(key, betaQuantile(tail, a, b));
+  return quantiles.get(key)!;
 }
 
 /** Comparing k groups asks each for the same few tails k times. */

@@ -89,13 +89,12 @@ test("a report of a score column pairs by key, and counts the rows that do not p
   expect((await against(folder, { report: "v1.json" })).warnings).toMatch(/unpaired.*`key`/);
 });
 
-test("a baseline that means the opposite by a positive decision is called out", async () => {
+test("a saved column of the opposite decisions is refused too", async () => {
   const old = rows.map(({ id, g, x, y }) => ({ id, g, y, p: Number(x > 0) }));
   const folder = folderWith({ ...files(), "old.csv": csv(old) });
-  await save(folder, { file: "old.csv", key: "id", prediction: "p", positive: "0" });
-  const { find, findings } = await against(folder, { report: "v1.json" }, { key: "id" });
-  expect(findings).toMatch(/means y = 0 for the baseline, but y = 1 here/);
-  expect(find("change(mean_prediction)").value).toBeNull();
+  await save(folder, { file: "old.csv", key: "id", prediction: "p", favourable: "0" });
+  const { task } = await against(folder, { report: "v1.json" }, { key: "id" });
+  expect(task.error).toMatch(/took "0" as favourable, and this audit takes "1"/);
 });
 
 test("changes are judged in each stratum, with advice", async () => {
