@@ -23,6 +23,7 @@ export interface SearchSettings {
   /** On the clock of `performance.now`. */
   readonly deadline: number;
   readonly signal: AbortSignal;
+  /** With none, the work is done on this thread. */
   readonly threads: number;
   readonly mostPieces?: number;
   /** Which of these the runtime decides differently between copies. */
@@ -84,7 +85,7 @@ export class Search implements Limits {
         if (this.satisfied || (await this.settings.enough())) return "settled";
         // However short the budget, the whole domain is assessed once.
         if (this.work > 0 && this.stopped()) return "budget";
-        if (duration > SHORT_ROUND)
+        if (duration > SHORT_ROUND && this.settings.threads > 0)
           this.threads ??= new Threads(this.problem, this.settings.threads);
 
         const before = { open: this.upper - this.lower, work: this.work, time: performance.now() };

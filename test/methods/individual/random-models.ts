@@ -8,7 +8,7 @@ import { everyInput, layer, scorerOf, type Case } from "./support";
 export const BODIES = ["linear", "relu", "sigmoid", "tanh", "trees"] as const;
 
 /** A model of one kind, with inputs of every kind, a random link, and a threshold among its scores. */
-export function randomCase(seed: number, kind: (typeof BODIES)[number], points = 2500): Case {
+export function randomCase(seed: number, kind: (typeof BODIES)[number], points = 1200): Case {
   const random = seededRandom(seed);
   const between = (low: number, high: number) => low + Math.floor(random() * (high - low + 1));
   const pick = <T>(items: readonly T[]) => items[between(0, items.length - 1)];

@@ -40,6 +40,7 @@ export function boundNeurons(network: Network, level: i32): bool {
       const place = layer.count++;
       const error = layer.activation > RELU ? network.curveError : 0;
       layer.live[place] = unit;
+      layer.spent[place] = 0;
       layer.leastOutput[place] = activate(layer.activation, least) - error;
       layer.greatestOutput[place] = activate(layer.activation, greatest) + error;
       layer.differs[place] = i32(differs);

@@ -5,13 +5,14 @@
  * it is below. A class is decided when all its claims hold. Each copy of the model, one for each
  * combination of protected values, has a form for each claim: where it is positive, the claim holds.
  */
+import { Band } from "./band";
 import { MOST_BINS, shortfall, softShortfalls } from "./shortfall";
 import { Floats, Integers, Space, TABLE, floats, formList, greater, lesser } from "./space";
-import { T } from "./tune";
 
 /** Covers what is lost when a tiny share is taken from one. */
 const CANCELLATION = 1e-12;
 
+const BINS_PER_SLACK = 120.0;
 /** How many values of t are tried in `countInMeanSquare`. */
 const REACHES = 20;
 
@@ -21,6 +22,8 @@ export class Credit {
   /** Limits on the unfair share of the box. */
   lower: f64 = 0;
   upper: f64 = 1;
+  /** When it has edges, the forms hold only within it. */
+  band: Band;
   /** For each claim, one form that is below those of all copies. */
   private joint: StaticArray<Floats>;
   private trial: Floats;
@@ -41,6 +44,7 @@ export class Credit {
   ) {
     this.forms = formList(copies * claims, mostColumns);
     this.joint = formList(claims, mostColumns);
+    this.band = new Band(space, mostColumns);
     this.trial = floats(mostColumns + 1);
     this.scratch = floats(mostColumns + 1);
     this.means = floats(copies * claims);
@@ -52,6 +56,7 @@ export class Credit {
     let found = -1;
     let decided = 0;
     this.lower = 0;
+    this.band.edgeCount = 0;
     for (let copy = 0; copy < this.copies; copy++) {
       const label = this.sureClass(copy);
       if (label < 0) continue;
@@ -96,6 +101,11 @@ export class Credit {
     }
   }
 
+  /** Narrows the band to what the last count left undecided. More than two classes have no band. */
+  narrowBand(): void {
+    if (this.classes === 2) this.band.narrow(this.joint);
+  }
+
   private findMeans(): void {
     for (let i = 0; i < this.copies * this.claims; i++) {
       this.means[i] = this.space.mean(this.forms[i]);
@@ -128,12 +138,21 @@ export class Credit {
       sum += share;
       counted++;
     }
-    if (this.classes > 2 || counted < 2 || setAside === 0) return sum - f64(counted) * setAside;
-    // What is set aside is lost once, and again only where both classes have counted it.
+    if (this.classes > 2 || counted < 2) return sum - f64(counted) * setAside;
+    // Where the forms do not hold, both classes may have counted a point.
+    const everywhere = setAside === 0 && this.band.edgeCount === 0;
+    return sum - setAside - (everywhere ? 0 : this.overlap(this.joint[0], this.joint[1]));
+  }
+
+  /** An upper limit on the share where two opposed forms are both positive, and so is any mixture. */
+  private overlap(one: Floats, two: Floats): f64 {
+    const first = sqrt(this.space.variance(one)) + 1e-100;
+    const second = sqrt(this.space.variance(two)) + 1e-100;
+    const part = second / (first + second);
     for (let j = 0; j <= this.space.columns; j++) {
-      this.scratch[j] = -this.joint[0][j] - this.joint[1][j];
+      this.scratch[j] = -part * one[j] - (1 - part) * two[j];
     }
-    return sum - setAside - lesser(setAside, shortfall(this.space, this.scratch, 32));
+    return shortfall(this.space, this.scratch, 64);
   }
 
   /** Where one copy has the class of `claim`, and another has the opposite claim. */
@@ -147,6 +166,10 @@ export class Credit {
       if (this.classOf[own] !== this.classOf[claim]) continue;
       share -= this.missed(this.forms[one * this.claims + own], own, one);
     }
+    // Beyond an edge of the band every copy has that edge's class, whatever these forms say.
+    for (let edge = 0; share > 0 && edge < this.band.edgeCount; edge++) {
+      share -= this.overlap(this.band.edges[edge], this.forms[edge & 1 ? 2 * one : against]);
+    }
     return share;
   }
 
@@ -154,7 +177,7 @@ export class Credit {
   private missed(form: Floats, claim: i32, copy: i32): f64 {
     const first = copy * this.claims;
     const slack = greater(1e-300, -this.means[first + claim] - this.means[first + (claim ^ 1)]);
-    const bins = lesser(MOST_BINS, greater(64, (T[0] * -this.space.least(form)) / slack));
+    const bins = lesser(MOST_BINS, greater(64, (BINS_PER_SLACK * -this.space.least(form)) / slack));
     return shortfall(this.space, form, i32(bins));
   }
 

@@ -1,9 +1,17 @@
 /** Settles a small box point by point, two copies at a time. */
-import { Layer, RELU, activate } from "./layer";
+import { Layer, RELU, activate, dot } from "./layer";
 import { Network } from "./network";
-import { Floats, Integers, POINTS, STEPS, TABLE, floats, greater, integers } from "./space";
-
-export const MOST_POINTS = 256;
+import {
+  CONTINUOUS,
+  Floats,
+  Integers,
+  POINTS,
+  STEPS,
+  TABLE,
+  floats,
+  greater,
+  integers,
+} from "./space";
 
 export class Enumeration {
   /** Points too close to a cut to call: a position for each variable, then a share of the box. */
@@ -21,14 +29,24 @@ export class Enumeration {
     private network: Network,
     variables: i32,
     widest: i32,
+    private mostPoints: i32,
   ) {
-    this.ties = floats(MOST_POINTS * (variables + 1));
+    this.ties = floats(mostPoints * (variables + 1));
     this.digits = integers(variables);
     this.sums = floats((variables + 1) * widest);
     this.errors = floats(widest);
     this.laterErrors = floats(widest);
     this.outputs = new StaticArray<v128>(widest);
     this.laterOutputs = new StaticArray<v128>(widest);
+  }
+
+  fits(): bool {
+    const space = this.network.space;
+    let points = 1.0;
+    for (let a = 0; a < space.axisCount; a++) {
+      points *= space.axes[a].kind === CONTINUOUS ? Infinity : space.axes[a].count;
+    }
+    return points <= f64(this.mostPoints);
   }
 
   /** Sets the credit's limits. The neurons must be bounded, and not trimmed. */
@@ -160,21 +178,6 @@ export class Enumeration {
     this.ties[at + variables] = chance;
     this.network.credit.upper += chance;
   }
-}
-
-function dot(layer: Layer, place: i32, vector: StaticArray<v128>): v128 {
-  let a = f64x2.splat(0);
-  let b = a;
-  let c = a;
-  let d = a;
-  let at = changetype<usize>(layer.rows) + usize(place * layer.stride) * 8;
-  for (let j = 0, end = layer.stride; j < end; j += 4, at += 32) {
-    a = f64x2.add(a, f64x2.mul(vector[j], v128.load64_splat(at)));
-    b = f64x2.add(b, f64x2.mul(vector[j + 1], v128.load64_splat(at, 8)));
-    c = f64x2.add(c, f64x2.mul(vector[j + 2], v128.load64_splat(at, 16)));
-    d = f64x2.add(d, f64x2.mul(vector[j + 3], v128.load64_splat(at, 24)));
-  }
-  return f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
 }
 
 function activated(layer: Layer, sums: v128): v128 {

@@ -1,26 +1,21 @@
 /** What the kernel exports. One instance serves one model; kernel.ts gives the calls their types. */
-import { boundNeurons } from "./bounds";
+import { assess } from "./assess";
 import { Credit } from "./credit";
 import { Ensemble } from "./ensemble";
-import { Enumeration, MOST_POINTS } from "./enumerate";
+import { Enumeration } from "./enumerate";
 import { Layer } from "./layer";
 import { Leaves, Lists } from "./leaves";
-import { boundMargins } from "./margins";
 import { Network, Variable } from "./network";
-import { CONTINUOUS, Floats, Space, TABLE, floats, integers } from "./space";
-import { bestVariable, scoreAxes } from "./split";
-import { trimNeurons } from "./trim";
-import { T } from "./tune";
+import { Floats, Space, TABLE, floats, integers } from "./space";
+import { Splitter } from "./split";
 
 export { floats };
-export { tune } from "./tune";
 
 let credit!: Credit;
 let network!: Network;
 let enumeration!: Enumeration;
 let ensemble!: Ensemble;
-let scores!: Floats;
-let parts!: Floats;
+let splitter!: Splitter;
 let mostColumns = 0;
 
 /** The limits on the unfair share, and the number of ties, after `assessNetwork` or `assessTables`. */
@@ -38,8 +33,6 @@ export function setUp(
   for (let claim = 0; claim < classOf.length; claim++) labels[claim] = i32(classOf[claim]);
   const space = new Space(variables, entries);
   credit = new Credit(space, copies, classOf.length, classes, labels, columns);
-  scores = floats(variables);
-  parts = floats(variables);
   mostColumns = columns;
 }
 
@@ -52,8 +45,9 @@ export function setUpNetwork(
   roundoff: f64,
   curveError: f64,
   widest: i32,
+  mostPoints: i32,
 ): void {
-  const variables = scores.length;
+  const variables = credit.space.axes.length;
   network = new Network(
     credit.space,
     credit,
@@ -67,7 +61,8 @@ export function setUpNetwork(
     variables,
     widest,
   );
-  enumeration = new Enumeration(network, variables, widest + 4);
+  enumeration = new Enumeration(network, variables, widest + 4, mostPoints);
+  splitter = new Splitter(network);
 }
 
 export function addVariable(
@@ -98,38 +93,9 @@ export function ties(): Floats {
 /** Assesses `box()`, and returns the variable to split, or -1 when splitting cannot help. */
 export function assessNetwork(level: i32): i32 {
   enumeration.tieCount = 0;
-  const variable = assess(level);
+  const variable = assess(network, enumeration, splitter, level);
   report(enumeration.tieCount);
   return variable;
-}
-
-function assess(level: i32): i32 {
-  const space = network.space;
-  network.layOut();
-  if (!boundNeurons(network, level)) {
-    credit.lower = credit.upper = 0;
-    return -1;
-  }
-  boundMargins(network);
-  if (credit.settle()) return -1;
-  let points = 1.0;
-  for (let a = 0; a < space.axisCount; a++) {
-    points *= space.axes[a].kind === CONTINUOUS ? Infinity : space.axes[a].count;
-    scores[a] = 0;
-  }
-  if (points <= MOST_POINTS) {
-    enumeration.run();
-    return -1;
-  }
-  if (T[15] > 0) credit.count(0);
-  scoreAxes(network, scores, parts, T[13]);
-  if (T[3] > 0) {
-    const setAside = trimNeurons(network);
-    boundMargins(network);
-    credit.count(setAside);
-    scoreAxes(network, scores, parts, 1);
-  }
-  return bestVariable(space, scores);
 }
 
 function report(ties: i32): void {
@@ -180,7 +146,7 @@ export function cellChances(): Floats {
 export function assessTables(inMeanSquare: bool): void {
   if (!credit.settle()) {
     credit.count(0);
-    if (inMeanSquare && credit.upper - credit.lower > T[16]) ensemble.assess();
+    if (inMeanSquare) ensemble.assess();
   }
   report(0);
 }

@@ -9,6 +9,9 @@ export const TANH = 3;
 export const CAPPED_EXP = 4;
 const EXP_CAP = 2.0;
 
+/** A flat lower line passes on none of the slack before it, so it is preferred beyond halfway. */
+const MOSTLY_ON = 0.7;
+
 /** The most levels of a search that keep their bounds for the boxes within them. */
 export const LEVELS = 64;
 
@@ -46,6 +49,8 @@ export class Layer {
   pull: StaticArray<v128>;
   /** By place: the share of the box that one unit of slack in the upper line leaves undecided. */
   worth: Floats;
+  /** `knownWorth[level * size + unit]`: the same, once the bounds of that level were tightest. */
+  knownWorth: Floats;
   /** By place: the share of the box that its slack leaves undecided. */
   blame: Floats;
   /** By place: a recent form of the sum, which says what makes its range wide. */
@@ -53,6 +58,8 @@ export class Layer {
   /** `trims[2 * place + side]`: a form that is positive wherever the box is not set aside. */
   trims: StaticArray<Floats>;
   trimmed: Integers;
+  /** By place: the share of the box that its trims set aside. */
+  spent: Floats;
   private neurons: usize;
 
   /** `bias` has a row for each copy in the first layer, and one row in the others. */
@@ -73,6 +80,8 @@ export class Layer {
     this.known = floats(2 * LEVELS * size);
     this.pull = new StaticArray<v128>(size);
     this.worth = floats(size);
+    this.knownWorth = floats(LEVELS * size);
+    this.spent = floats(size);
     this.blame = floats(size);
     this.shapes = formList(size, mostColumns);
     this.trims = formList(2 * size, mostColumns);
@@ -111,7 +120,7 @@ export function relax(neuron: Neuron, activation: i32, error: f64): void {
   else {
     neuron.highSlope = high / (high - low);
     neuron.highShift = -low * neuron.highSlope;
-    neuron.lowSlope = high > -low ? 1 : 0;
+    neuron.lowSlope = neuron.highSlope > MOSTLY_ON ? 1 : 0;
   }
 }
 
@@ -141,4 +150,20 @@ function turningPoint(activation: i32, slope: f64, side: i32): f64 {
   const scale = activation === TANH ? 1.0 : 2.0;
   const distance = scale * Math.acosh(greater(1, 1 / (scale * sqrt(slope))));
   return side === 0 ? -distance : distance;
+}
+
+/** A place's row times a vector, which must be zero from the end of the row to the stride. */
+export function dot(layer: Layer, place: i32, vector: StaticArray<v128>): v128 {
+  let a = f64x2.splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  let at = changetype<usize>(layer.rows) + usize(place * layer.stride) * 8;
+  for (let j = 0, end = layer.stride; j < end; j += 4, at += 32) {
+    a = f64x2.add(a, f64x2.mul(vector[j], v128.load64_splat(at)));
+    b = f64x2.add(b, f64x2.mul(vector[j + 1], v128.load64_splat(at, 8)));
+    c = f64x2.add(c, f64x2.mul(vector[j + 2], v128.load64_splat(at, 16)));
+    d = f64x2.add(d, f64x2.mul(vector[j + 3], v128.load64_splat(at, 24)));
+  }
+  return f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
 }

@@ -27,8 +27,9 @@ export class Network {
   /** The last back-substitution: a form below the sum, and one below its negative. */
   below: Floats;
   above: Floats;
-  private current: StaticArray<v128>;
-  private next: StaticArray<v128>;
+  /** Room for two vectors over any layer. */
+  current: StaticArray<v128>;
+  next: StaticArray<v128>;
 
   constructor(
     public space: Space,

@@ -121,6 +121,22 @@ export class Space {
     return sum;
   }
 
+  covariance(one: Floats, two: Floats): f64 {
+    let sum = 0.0;
+    for (let a = 0; a < this.axisCount; a++) {
+      const axis = this.axes[a];
+      if (axis.kind !== TABLE) {
+        sum += axis.variance * one[axis.column] * two[axis.column];
+        continue;
+      }
+      const mean = this.meanOn(axis, one);
+      for (let k = 0, j = axis.column; k < i32(axis.count); k++, j++) {
+        sum += this.chances[axis.first + k] * (one[j] - mean) * two[j];
+      }
+    }
+    return sum;
+  }
+
   variance(form: Floats): f64 {
     let sum = 0.0;
     for (let a = 0; a < this.axisCount; a++) sum += this.varianceOn(this.axes[a], form);

@@ -23,6 +23,7 @@ interface Exports {
     roundoff: number,
     curveError: number,
     widest: number,
+    mostPoints: number,
   ): void;
   addVariable(kind: number, column: number, centre: number, values: number, chances: number): void;
   addLayer(size: number, activation: number, weights: number, bias: number): void;
@@ -50,10 +51,6 @@ interface Exports {
 export const AXIS_KINDS = { integer: 0, real: 1, points: 2, table: 3 };
 export const ACTIVATIONS = { identity: 0, relu: 1, sigmoid: 2, tanh: 3, exp: 4 };
 
-export const TUNE: number[] = [
-  150, 0.25, 0.3, 1, 96, 0.0005, 1, 1, 0.3, 1, 0.05, 1, 0.5, 0, 1, 1, 0, 0, 0, 0, 0.3, 1, 0, 0, 0,
-  1, 0,
-];
 let compiled: WebAssembly.Module | undefined;
 
 export class Kernel {
@@ -63,7 +60,6 @@ export class Kernel {
   constructor({ free, copies, rule }: Problem, columns: number, entries: number) {
     compiled ??= new WebAssembly.Module(Buffer.from(KERNEL, "base64"));
     this.call = new WebAssembly.Instance(compiled).exports as unknown as Exports;
-    TUNE.forEach((v, i) => (this.call as any).tune(i, v));
     const classes = Math.max(...rule.classOf) + 1;
     const classOf = this.send(rule.classOf);
     this.call.setUp(free.length, columns, entries, copies.length, classes, classOf);

@@ -12,6 +12,9 @@ import type { Assessment, Box, Point, Problem, Prover, Rule, Tie, Value } from "
 
 type KernelLayer = Omit<Layer, "activation"> & { readonly activation: keyof typeof ACTIVATIONS };
 
+/** A box of up to this many points is quicker to run point by point than to split. */
+const MOST_POINTS = 1024;
+
 export class NetworkProver implements Prover {
   readonly root: Box;
   private readonly kernel: Kernel;
@@ -23,7 +26,7 @@ export class NetworkProver implements Prover {
   private readonly results: Float64Array;
   private readonly ties: Float64Array;
 
-  constructor(problem: Problem, body: Linear | Network) {
+  constructor(problem: Problem, body: Linear | Network, mostPoints = MOST_POINTS) {
     const own: readonly KernelLayer[] =
       body.kind === "linear" ? [{ ...body, activation: "identity" }] : body.layers;
     const layers = [...own, ...marginLayers(problem.rule, own.at(-1)!.bias.length)];
@@ -45,6 +48,7 @@ export class NetworkProver implements Prover {
       ROUNDOFF[problem.lifted.precision],
       CURVE_ERROR[problem.lifted.precision],
       Math.max(columns.length, ...layers.map(({ bias }) => bias.length)),
+      mostPoints,
     );
     let column = 0;
     first.variables.forEach(({ kind, centre, numbers, columns }, v) => {
