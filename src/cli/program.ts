@@ -80,8 +80,15 @@ export async function runCommand(argv: readonly string[], terminal: Terminal): P
     .argument("<model>")
     .argument("<data>")
     .option("--positive <value>", "the class to score")
-    .option("--key <column>", "names each row, for a model that draws at random (default: its number)")
-    .option("--seed <n>", "for such a model's draws (default: the seed it was fitted with)", wholeNumber)
+    .option(
+      "--key <column>",
+      "names each row, for a model that draws at random (default: its number)",
+    )
+    .option(
+      "--seed <n>",
+      "for such a model's draws (default: the seed it was fitted with)",
+      wholeNumber,
+    )
     .addOption(format(["csv", "json"]))
     .addOption(output())
     .action(async (model, data, flags) => {

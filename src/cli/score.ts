@@ -12,7 +12,13 @@ export async function score(
   flags: InputFlags & OutputFlags & { key?: string; seed?: number },
   terminal: Terminal,
 ): Promise<void> {
-  const request = { file, model, key: flags.key, seed: flags.seed, ...(await readInputFlags(flags)) };
+  const request = {
+    file,
+    model,
+    key: flags.key,
+    seed: flags.seed,
+    ...(await readInputFlags(flags)),
+  };
   const destination = new Destination(flags, [file, model], terminal);
   await destination.check();
   const rows = await withProgress(terminal, (monitor) =>

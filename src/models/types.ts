@@ -54,16 +54,26 @@ export interface Model extends Omit<ModelFacts, "opaque"> {
   /** For each input, whether the model's file holds it as a float32. */
   readonly float32?: readonly boolean[];
   readonly fitted?: FittedFacts;
+  /** What `predict` computes, for a model that needs no runtime. Its trees may share nodes. */
+  readonly weights?: Lifted;
   /**
    * Takes a column per input. Gives a column of probabilities per class, or one column of amounts
    * for a regression. A `jittered` model breaks ties with `uniform`, by default one half.
    */
-  predict(columns: readonly InputColumn[], monitor?: Monitor, uniform?: Float64Array): Promise<Float64Array[]>;
+  predict(
+    columns: readonly InputColumn[],
+    monitor?: Monitor,
+    uniform?: Float64Array,
+  ): Promise<Float64Array[]>;
   /**
    * Present on a model that makes its own decisions, such as a repair. Takes a column per input, as
    * `predict` does. Where it is present, use it in place of a threshold on `predict`.
    */
-  decide?(columns: readonly InputColumn[], monitor?: Monitor, uniform?: Float64Array): Promise<Decisions>;
+  decide?(
+    columns: readonly InputColumn[],
+    monitor?: Monitor,
+    uniform?: Float64Array,
+  ): Promise<Decisions>;
   /** The model's weights. Throws an InputError that names what cannot be lifted. */
   lift(): Lifted;
   /** A file that opens as this model and needs no other. */

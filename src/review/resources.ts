@@ -67,7 +67,12 @@ export class Resources {
     return this.tie(model, plan, data, roles);
   }
 
-  async tie(model: Model, plan: ModelPlan, data: Dataset | undefined, roles = data?.plan): Promise<Scorer> {
+  async tie(
+    model: Model,
+    plan: ModelPlan,
+    data: Dataset | undefined,
+    roles = data?.plan,
+  ): Promise<Scorer> {
     const label = data?.plan.label;
     const labels =
       data && label !== undefined ? await readOutcomeColumn(data, label, "label") : undefined;

@@ -50,7 +50,10 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
   };
   const attempts = new Map<TaskPlan, TaskReport>();
   /** `waiting` are the tasks that need this one's model. Each task runs once, whoever asks first. */
-  const attempt = async (task: TaskPlan, waiting: readonly TaskPlan[] = []): Promise<TaskReport> => {
+  const attempt = async (
+    task: TaskPlan,
+    waiting: readonly TaskPlan[] = [],
+  ): Promise<TaskReport> => {
     if (!attempts.has(task)) attempts.set(task, await firstAttempt(task, [...waiting, task]));
     return attempts.get(task)!;
   };
@@ -61,10 +64,15 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
       for (const needed of dependenciesOf(task, plan)) {
         if (chain.includes(needed)) {
           const circle = [...chain.slice(chain.indexOf(needed)), needed].map(({ name }) => name);
-          throw new InputError(`Tasks use each other's models in a circle: ${circle.join(" → ")}. Name a model block in one.`);
+          throw new InputError(
+            `Tasks use each other's models in a circle: ${circle.join(" → ")}. Name a model block in one.`,
+          );
         }
         const { error } = await attempt(needed, chain);
-        if (error !== undefined) throw new InputError(`It needs the model of ${needed.name}, which could not run. ${error}`);
+        if (error !== undefined)
+          throw new InputError(
+            `It needs the model of ${needed.name}, which could not run. ${error}`,
+          );
       }
       const publish = (partial: TaskReport): void => {
         if (chain.length === 1) options.onPartial?.(report([...done, partial]));

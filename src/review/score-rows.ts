@@ -44,7 +44,12 @@ export async function scoreRows(
         ? classRows(outcomes)
         : scoreAndDecision(outcomes));
     await resources.inputs.checkUnchanged();
-    const warnings = [...data.notes, ...scorer.notes, ...outcomes.warnings, ...(draws ? await drawWarnings(data, draws) : [])];
+    const warnings = [
+      ...data.notes,
+      ...scorer.notes,
+      ...outcomes.warnings,
+      ...(draws ? await drawWarnings(data, draws) : []),
+    ];
     return { ...rows, rowCount: data.rowCount, warnings };
   } finally {
     await resources.close();
@@ -71,18 +76,27 @@ async function drawnRows(outcomes: Outcomes, draws: Draws | undefined): Promise<
     row: (at) =>
       Number.isNaN(positive[at])
         ? [null, null, null, null]
-        : [score[at], drawDecision(positive[at], defer[at], uniform?.[at] ?? 0.5), positive[at], defer[at]],
+        : [
+            score[at],
+            drawDecision(positive[at], defer[at], uniform?.[at] ?? 0.5),
+            positive[at],
+            defer[at],
+          ],
   };
 }
 
 async function drawWarnings(data: Table, { key }: Draws): Promise<string[]> {
   const advice = "so their decisions may change if rows are added or sorted.";
   if (key === undefined) {
-    return [`The model draws at random by each row's number, ${advice.replace("their ", "")} Name a column of identifiers with --key.`];
+    return [
+      `The model draws at random by each row's number, ${advice.replace("their ", "")} Name a column of identifiers with --key.`,
+    ];
   }
   const missing = (await data.texts(data.column(key))).filter((text) => text === null).length;
   if (missing === 0) return [];
-  return [`The key is missing in ${plural(missing, "row")}. Such rows draw by their number, ${advice}`];
+  return [
+    `The key is missing in ${plural(missing, "row")}. Such rows draw by their number, ${advice}`,
+  ];
 }
 
 async function classRows(outcomes: Outcomes): Promise<Rows> {

@@ -27,7 +27,8 @@ export async function runTask(
   for (const { options } of points) checkedOptions(task, method, options);
   const whole = task.data === undefined ? undefined : await resources.dataset(task.data);
   // A proof about every input takes only its domain from the rows.
-  const seen = method.kind === "certify" && method.name === "individual" ? [] : resources.seenBefore(task);
+  const seen =
+    method.kind === "certify" && method.name === "individual" ? [] : resources.seenBefore(task);
   const { data, warnings = [] } = whole ? await withoutSeenRows(whole, seen, resources) : {};
   const groupings = new TaskGroupings(
     task,

@@ -15,6 +15,7 @@ export function modelFrom(description: Description, lifted: Lifted): Model {
   const model: Model = {
     lift: () => lifted,
     ...description,
+    weights: lifted,
     task: !classes ? "regression" : classes.length === 2 ? "binary" : "multiclass",
     predict: (columns, monitor) =>
       predictInBatches(model, columns, (batch) => evaluateLifted(lifted, batch), monitor),

@@ -5,6 +5,7 @@ import type { ModelInput } from "../../contract/facts";
 import { quoted } from "../../contract/words";
 import { predictInBatches } from "../batches";
 import type { InputColumn, InputRule, Model } from "../types";
+import { isFitted, openFittedOnnx } from "./fitted";
 import { float32Inputs, layoutOf, WHOLE_RANGES, type Layout } from "./inputs";
 import { interpret } from "./interpret";
 import { liftValue } from "./lift";
@@ -19,6 +20,7 @@ const ANY_WHOLE = WHOLE_RANGES.get(DataType.INT64);
 /** The runtime starts only when a row is scored, or when the file leaves its output's width unsaid. */
 export async function openOnnx(path: string, bytes: Uint8Array, folder?: string): Promise<Model> {
   const file = await readOnnx(path, bytes, folder);
+  if (isFitted(file)) return openFittedOnnx(path, file);
   const layout = layoutOf(path, file.graph);
   const found = outputOf(path, file);
   const { value, usage } = trace(file.graph, layout, found.name);
@@ -26,7 +28,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
 
   let session: Promise<Session> | undefined;
   const run = async (columns: readonly InputColumn[]): ReturnType<Session["run"]> => {
-    session ??= openSession(path, file, layout, found.name);
+    session ??= openSession(path, file, layout, [found.name]);
     return (await session).run(columns.map((column, index) => withoutNulls(column, inputs[index])));
   };
   const close = async (): Promise<void> => {
@@ -111,7 +113,7 @@ function isNamed({ feeds }: Layout): boolean {
   return feeds.every((feed) => feed.width === 1);
 }
 
-function sampleOf(input: ModelInput): InputColumn {
+export function sampleOf(input: ModelInput): InputColumn {
   const value = input.categories?.[0];
   return input.type === "text" ? [value ?? ""] : Float64Array.of(Number(value ?? 0));
 }

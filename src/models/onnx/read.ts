@@ -16,7 +16,11 @@ import { nodesWithin } from "./graph";
 export type OnnxFile = ModelProto & { graph: GraphProto };
 
 /** Parses a model and takes in the weights that it keeps in other files of its `folder`. */
-export async function readOnnx(path: string, bytes: Uint8Array, folder?: string): Promise<OnnxFile> {
+export async function readOnnx(
+  path: string,
+  bytes: Uint8Array,
+  folder?: string,
+): Promise<OnnxFile> {
   const file = parse(bytes);
   if (!file) {
     throw new InputError(
@@ -65,9 +69,14 @@ function entry(tensor: TensorProto, key: string): string | undefined {
   return tensor.externalData.find((item) => item.key === key)?.value;
 }
 
-async function readBeside(path: string, folder: string | undefined, location: string): Promise<Buffer> {
+async function readBeside(
+  path: string,
+  folder: string | undefined,
+  location: string,
+): Promise<Buffer> {
   const start = `${path} keeps its weights in ${quoted(location)}`;
-  if (folder === undefined) throw new InputError(`${start}, but must hold them all. Export it again.`);
+  if (folder === undefined)
+    throw new InputError(`${start}, but must hold them all. Export it again.`);
   const checkInside = (root: string, target: string): void => {
     const route = relative(root, target);
     if (route.split(sep)[0] !== ".." && !isAbsolute(route)) return;

@@ -10,7 +10,7 @@ import type { Feed, Layout } from "./inputs";
 import type { OnnxFile } from "./read";
 
 export interface Session {
-  /** The output's values, a column for each that a row has. Text must not be missing. */
+  /** The outputs' values in turn, a column for each that a row has. Text must not be missing. */
   run(columns: readonly InputColumn[]): Promise<(number | string)[][]>;
   close(): Promise<void>;
 }
@@ -33,7 +33,7 @@ export async function openSession(
   path: string,
   file: OnnxFile,
   layout: Layout,
-  output: string,
+  outputs: readonly string[],
 ): Promise<Session> {
   const ort = await (runtime ??= loadRuntime());
   const refuse = (error: unknown): never => {
@@ -42,7 +42,7 @@ export async function openSession(
         "Export it again with standard operators, or write its scores into the table and audit that column.",
     );
   };
-  const session = await ort.InferenceSession.create(withOnlyOutput(file, output), {
+  const session = await ort.InferenceSession.create(withOnlyOutputs(file, outputs), {
     logSeverityLevel: 4,
   }).catch(refuse);
 
@@ -55,16 +55,22 @@ export async function openSession(
         const dims = layout.batched ? [size, ...feed.rowDims] : feed.rowDims;
         return [feed.name, tensorOf(ort, feed, cellsOf(feed, columns, start, size), dims)] as const;
       });
-      const { data } = (await session.run(Object.fromEntries(feeds)).catch(refuse))[output];
-      const width = data.length / size;
-      if (!Number.isInteger(width) || width === 0) {
-        throw new InputError(
-          `${path} does not give a result for each row. Export it with a batch dimension.`,
-        );
-      }
-      for (let at = 0; at < Math.min(size, rowCount - start) * width; at++) {
-        const value = data[at];
-        (results[at % width] ??= []).push(typeof value === "string" ? value : Number(value));
+      const given = await session.run(Object.fromEntries(feeds)).catch(refuse);
+      let first = 0;
+      for (const { data } of outputs.map((name) => given[name])) {
+        const width = data.length / size;
+        if (!Number.isInteger(width) || width === 0) {
+          throw new InputError(
+            `${path} does not give a result for each row. Export it with a batch dimension.`,
+          );
+        }
+        for (let at = 0; at < Math.min(size, rowCount - start) * width; at++) {
+          const value = data[at];
+          (results[first + (at % width)] ??= []).push(
+            typeof value === "string" ? value : Number(value),
+          );
+        }
+        first += width;
       }
     }
     return results;
@@ -73,14 +79,15 @@ export async function openSession(
 }
 
 /**
- * The graph cut down to one output, which drops ZipMap: the runtime cannot return its maps. Declared
+ * The graph cut down to these outputs, which drops ZipMap: the runtime cannot return its maps. Declared
  * types go too, since exporters get them wrong and the runtime infers its own.
  */
-function withOnlyOutput(file: OnnxFile, name: string): Uint8Array {
+function withOnlyOutputs(file: OnnxFile, names: readonly string[]): Uint8Array {
+  const needed = new Set(names.flatMap((name) => ancestorsOf(file.graph, name)));
   const graph = {
     ...file.graph,
-    node: ancestorsOf(file.graph, name),
-    output: [create(ValueInfoProtoSchema, { name })],
+    node: file.graph.node.filter((node) => needed.has(node)),
+    output: [...new Set(names)].map((name) => create(ValueInfoProtoSchema, { name })),
     valueInfo: [],
   };
   return toBinary(ModelProtoSchema, { ...file, graph });

@@ -5,6 +5,7 @@ import {
   ModelProtoSchema,
   TensorProto_DataType as DataType,
   type AttributeProtoSchema,
+  type GraphProto,
   type NodeProtoSchema,
   type TensorProtoSchema,
   type ValueInfoProtoSchema,
@@ -29,10 +30,11 @@ export type Attribute =
   | { readonly float: number }
   | { readonly ints: readonly number[] }
   | { readonly floats: readonly number[] }
+  | { readonly doubles: readonly number[] }
   | { readonly strings: readonly string[] };
 
 const ML_OPERATOR =
-  /^(ArrayFeatureExtractor|Binarizer|Imputer|(Label|OneHot)Encoder|Normalizer|Scaler|ZipMap|\w+(Classifier|Regressor))$/;
+  /^(ArrayFeatureExtractor|Binarizer|CategoryMapper|Imputer|(Label|OneHot)Encoder|Normalizer|Scaler|ZipMap|\w+(Classifier|Regressor))$/;
 
 const utf8 = new TextEncoder();
 
@@ -43,7 +45,7 @@ export class GraphWriter {
   private readonly constants: MessageInitShape<typeof TensorProtoSchema>[] = [];
   private readonly nodes: MessageInitShape<typeof NodeProtoSchema>[] = [];
 
-  input(name: string, type: ElementType, shape: Shape): string {
+  input(name: string, type: ElementType | DataType, shape: Shape): string {
     this.inputs.push(port(name, type, shape));
     return name;
   }
@@ -73,14 +75,15 @@ export class GraphWriter {
     return this.nodeWith(1, operator, inputs, attributes)[0];
   }
 
-  /** A node with several outputs, such as a classifier's label and scores. */
+  /** A node with several outputs, such as a classifier's label and scores. Runtimes quote `title` in errors. */
   nodeWith(
     outputCount: number,
     operator: string,
     inputs: readonly string[],
     attributes: Record<string, Attribute> = {},
+    title = operator,
   ): string[] {
-    const name = `${operator}:${this.nodes.length}`;
+    const name = `${title}:${this.nodes.length}`;
     const output = Array.from({ length: outputCount }, (_, index) => `${name}:${index}`);
     this.nodes.push({
       name,
@@ -94,6 +97,12 @@ export class GraphWriter {
       })),
     });
     return output;
+  }
+
+  /** Takes in another graph's nodes and weights, whose names must be free. */
+  include({ node, initializer }: GraphProto): void {
+    this.nodes.push(...node);
+    this.constants.push(...initializer);
   }
 
   output(name: string, value: string, type: ElementType, shape: Shape): void {
@@ -125,7 +134,7 @@ export class GraphWriter {
 
 function port(
   name: string,
-  type: ElementType,
+  type: ElementType | DataType,
   shape: Shape,
 ): MessageInitShape<typeof ValueInfoProtoSchema> {
   const dim = shape.map((size) => ({
@@ -137,7 +146,10 @@ function port(
   return {
     name,
     type: {
-      value: { case: "tensorType", value: { elemType: ELEMENT_TYPES[type], shape: { dim } } },
+      value: {
+        case: "tensorType",
+        value: { elemType: typeof type === "string" ? ELEMENT_TYPES[type] : type, shape: { dim } },
+      },
     },
   };
 }
@@ -148,5 +160,13 @@ function encode(value: Attribute): MessageInitShape<typeof AttributeProtoSchema>
   if ("float" in value) return { type: AttributeType.FLOAT, f: value.float };
   if ("ints" in value) return { type: AttributeType.INTS, ints: value.ints.map(BigInt) };
   if ("floats" in value) return { type: AttributeType.FLOATS, floats: [...value.floats] };
+  if ("doubles" in value) {
+    const t = {
+      dataType: DataType.DOUBLE,
+      dims: [BigInt(value.doubles.length)],
+      doubleData: [...value.doubles],
+    };
+    return { type: AttributeType.TENSOR, t };
+  }
   return { type: AttributeType.STRINGS, strings: value.strings.map((text) => utf8.encode(text)) };
 }

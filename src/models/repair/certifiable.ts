@@ -19,7 +19,8 @@ export function certifiable(scorer: Scorer): Scorer {
       ...model,
       task: "binary",
       classes,
-      predict: async (columns, monitor) => scoreColumns((await decide(columns, monitor)).positive!, classes),
+      predict: async (columns, monitor) =>
+        scoreColumns((await decide(columns, monitor)).positive!, classes),
     },
   };
 }

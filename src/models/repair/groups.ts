@@ -42,10 +42,7 @@ export function findGroups(
 }
 
 /** A float32 input holds 0.7 as a little less, so what it is compared with is rounded too. */
-function namer(
-  column: GroupInput,
-  float32 = false,
-): (cell: string | number) => string | undefined {
+function namer(column: GroupInput, float32 = false): (cell: string | number) => string | undefined {
   const round = (value: number): number => (float32 ? Math.fround(value) : value);
   if ("cuts" in column) {
     const cuts = column.cuts.map(round);

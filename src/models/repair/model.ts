@@ -25,6 +25,7 @@ export function fittedModel(path: string, document: FittedDocument, inner?: Mode
   const decide: Model["decide"] = async (columns, monitor, uniform) =>
     applyRule(document, reader, await start(columns, monitor), columns, uniform);
   const fitted = factsOf(document);
+  const weights = base.kind === "weights" && !rule ? restoreWeights(base.weights) : undefined;
   return {
     ...reader,
     format: "Evenhand JSON",
@@ -36,8 +37,9 @@ export function fittedModel(path: string, document: FittedDocument, inner?: Mode
     fitted,
     predict: async (...given) => scoreColumns((await decide(...given)).score, classes),
     ...(decidesItself(document) && { decide }),
+    weights,
     lift() {
-      if (base.kind === "weights" && !rule) return restoreWeights(base.weights);
+      if (weights) return weights;
       throw whyOpaque(path, fitted);
     },
     content: () => JSON.stringify(document),

@@ -59,7 +59,8 @@ async function modelBase(data: Dataset, scorer: Scorer, monitor: Monitor): Promi
         "Name one class with `positive:`, and give the model a `threshold:` for it.",
     );
   }
-  const keep = threshold && "op" in threshold && threshold.value !== "median" ? threshold.value : undefined;
+  const keep =
+    threshold && "op" in threshold && threshold.value !== "median" ? threshold.value : undefined;
   const inner = remembering(model);
   const predict: Model["predict"] = async (columns, watcher) =>
     (await inner.predict(columns, watcher)).map((scores) => roundScores(scores, keep));
@@ -133,14 +134,18 @@ async function classesOf(
   assumed = "1",
 ): Promise<[string, string]> {
   const { label, favourable, positive = assumed } = data.plan;
-  const labels = label === undefined ? [] : outcomeNames(await readOutcomeColumn(data, label, "label"));
+  const labels =
+    label === undefined ? [] : outcomeNames(await readOutcomeColumn(data, label, "label"));
   const isPositive = (name: string): boolean => sameOutcome(name, positive);
   const names = [labels, known].find((each) => each.some(isPositive)) ?? [];
   const others = names.filter((name) => !isPositive(name));
   const truth = truthOf(positive);
   const opposite = truth === undefined ? `not ${positive}` : truth ? "0" : "1";
   const wanted = favourable !== undefined && !isPositive(favourable) ? favourable : undefined;
-  return [others.length === 1 ? others[0] : (wanted ?? opposite), names.find(isPositive) ?? positive];
+  return [
+    others.length === 1 ? others[0] : (wanted ?? opposite),
+    names.find(isPositive) ?? positive,
+  ];
 }
 
 /** Each candidate of a sweep holds the same base model, and meets the same few tables. */
@@ -151,7 +156,9 @@ function remembering(model: Model): Model {
   return {
     ...model,
     async predict(columns, monitor) {
-      const found = known.find((each) => each.columns.every((column, at) => same(column, columns[at])));
+      const found = known.find((each) =>
+        each.columns.every((column, at) => same(column, columns[at])),
+      );
       if (found) return found.scores;
       const scores = await model.predict(columns, monitor);
       known.splice(REMEMBERED_TABLES - 1);

@@ -37,7 +37,10 @@ export async function choosePoint(
   const { task, monitor, groupings, method } = first.setting;
   const trials: Trial[] = [];
   for (const point of points) {
-    monitor.progress({ message: `Trying ${placeName(point.at)}`, fraction: trials.length / points.length });
+    monitor.progress({
+      message: `Trying ${placeName(point.at)}`,
+      fraction: trials.length / points.length,
+    });
     trials.push(await attempt(await fitterAt(point), point, aims));
   }
   const fitted = trials.filter(({ error }) => !error);
@@ -89,7 +92,9 @@ export async function choosePoint(
     ],
     warnings:
       best.shortfall > 0
-        ? [`No point of the sweep met the aims on the validation rows. The closest, ${placeName(best.point.at)}, was chosen.`]
+        ? [
+            `No point of the sweep met the aims on the validation rows. The closest, ${placeName(best.point.at)}, was chosen.`,
+          ]
         : [],
   };
 }
@@ -102,7 +107,9 @@ async function attempt(fitter: Fitter, point: SweepPoint, aims: readonly Aim[]):
     const measures = mergeMeasures(groups.measures, own?.measures);
     const misses = aims.flatMap((aim) =>
       measuresFor(aim, measures).map((measure) =>
-        measure.value !== null && meets(measure.value, aim) ? 0 : Math.min(1e9, Math.max(1e-12, -slack(measure, aim))),
+        measure.value !== null && meets(measure.value, aim)
+          ? 0
+          : Math.min(1e9, Math.max(1e-12, -slack(measure, aim))),
       ),
     );
     return { point, measures, shortfall: misses.reduce((sum, miss) => sum + miss, 0) };
@@ -135,7 +142,11 @@ function tradeOff(trials: readonly Trial[], best: Trial, gap: Figure, cost: Figu
     x: { label: titleOf(gap), format: gap.format },
     y: { label: titleOf(cost), format: cost.format },
     series: [
-      { name: "Other points", style: "dots", points: dots(trials.filter((trial) => trial !== best)) },
+      {
+        name: "Other points",
+        style: "dots",
+        points: dots(trials.filter((trial) => trial !== best)),
+      },
       { name: "Chosen", style: "dots", points: dots([best]) },
     ],
   };

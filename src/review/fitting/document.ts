@@ -40,7 +40,9 @@ export async function documentOf(
   const { data, error } = FittedDocument.safeParse(document);
   if (data) return data;
   const { path, message } = error.issues[0];
-  throw new Error(`${task.kind} ${task.method} gave a faulty model, at ${path.join(".")}: ${message}.`);
+  throw new Error(
+    `${task.kind} ${task.method} gave a faulty model, at ${path.join(".")}: ${message}.`,
+  );
 }
 
 function standaloneParts({ classes }: Base, { inputs, lifted }: NewModel): Parts {
@@ -51,7 +53,11 @@ function standaloneParts({ classes }: Base, { inputs, lifted }: NewModel): Parts
   };
 }
 
-async function repairParts(base: Base, rule: RepairRule, blocks: readonly DataPlan[]): Promise<Parts> {
+async function repairParts(
+  base: Base,
+  rule: RepairRule,
+  blocks: readonly DataPlan[],
+): Promise<Parts> {
   const { rescore, byGroup, gates } = rule;
   const { data } = base.outcomes;
   const moves = rescore ?? byGroup?.groups.some(({ score, positive }) => score && !positive);
@@ -93,7 +99,9 @@ class InputList {
 
   find(name: string, asText: boolean): number {
     const column = this.data.column(name);
-    return this.all.findIndex((input) => input.name === column && (input.type === "text") === asText);
+    return this.all.findIndex(
+      (input) => input.name === column && (input.type === "text") === asText,
+    );
   }
 
   place(input: ModelInput): number {
@@ -104,7 +112,11 @@ class InputList {
 }
 
 /** A joined column follows its own block's rule, unless this block has one. */
-function groupRule(data: Dataset, name: string, blocks: readonly DataPlan[]): GroupRule | undefined {
+function groupRule(
+  data: Dataset,
+  name: string,
+  blocks: readonly DataPlan[],
+): GroupRule | undefined {
   const chain = new Set([data.plan]);
   for (const { join } of chain) {
     for (const block of blocks) if (block.name === join?.data) chain.add(block);
@@ -130,7 +142,8 @@ async function groupInput(
        GROUP BY 1, ${cuts.map((cut) => `${number} < ${sqlNumber(cut)}`).join(", ")}`,
     );
     const bands = [...cuts.map((cut) => `below ${cut}`), `from ${cuts.at(-1)}`];
-    for (const { band, least } of found) bands[cuts.findLastIndex((cut) => cut <= least) + 1] = band;
+    for (const { band, least } of found)
+      bands[cuts.findLastIndex((cut) => cut <= least) + 1] = band;
     return { input: inputs.place({ name, type: "real" }), cuts, bands };
   }
 
@@ -150,7 +163,8 @@ async function groupInput(
   }
   const values = new Map(cells.map((cell) => [cell.text, cell.name]));
   for (const cell of cells) {
-    for (const other of otherSpellings(cell.text)) if (!values.has(other)) values.set(other, cell.name);
+    for (const other of otherSpellings(cell.text))
+      if (!values.has(other)) values.set(other, cell.name);
   }
   return { input: inputs.place({ name, type: "text" }), values: [...values] };
 }

@@ -21,7 +21,8 @@ interface Wish {
 }
 
 export function figureOf({ measure, by, op }: Wish, method?: MethodDeclaration): Figure {
-  const { title, format } = (method && findMeasure(measure, method.measures)) ?? findMeasure(measure)!;
+  const { title, format } =
+    (method && findMeasure(measure, method.measures)) ?? findMeasure(measure)!;
   return { measure, by, title, format, higherIsBetter: op.startsWith(">") };
 }
 

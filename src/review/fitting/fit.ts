@@ -31,7 +31,8 @@ export async function fitWithMargin(
     task.margin === undefined && plain.length > 0
       ? await pilotMargins(points, plain, testRows, fitterAt)
       : plain.map(() => task.margin!);
-  const shares = task.margin === undefined && margins.some((margin) => margin > 0) ? [...SHARES.keys()] : [1];
+  const shares =
+    task.margin === undefined && margins.some((margin) => margin > 0) ? [...SHARES.keys()] : [1];
 
   const fitAt = async (share: number): Promise<Fit> => {
     const aims = plain.map((aim, at) => tighten(aim, share * margins[at], method));
@@ -56,7 +57,9 @@ export async function fitWithMargin(
       fitter,
       candidate,
       warnings: [...roomless, ...choice.warnings],
-      settings: Object.entries(settings).flatMap(([name, value]) => (value ? [{ name, value }] : [])),
+      settings: Object.entries(settings).flatMap(([name, value]) =>
+        value ? [{ name, value }] : [],
+      ),
     };
   };
 

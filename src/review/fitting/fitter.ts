@@ -96,7 +96,11 @@ export class Fitter {
     return this.setting.resources.tie(model, { name, file: name }, data, roles);
   }
 
-  async outcomes({ document }: Pick<Candidate, "document">, data: Dataset, name = this.setting.task.name): Promise<Outcomes> {
+  async outcomes(
+    { document }: Pick<Candidate, "document">,
+    data: Dataset,
+    name = this.setting.task.name,
+  ): Promise<Outcomes> {
     return readOutcomes(data, await this.open(name, document, data), this.setting.monitor);
   }
 
@@ -117,7 +121,14 @@ export class Fitter {
     const after = await this.outcomes(candidate, before.data);
     const baseline = await this.baseline(before);
     const { scorer } = candidate;
-    const groups = await groupsResult({ task, outcomes: after, groupings, scorer, baseline, monitor });
+    const groups = await groupsResult({
+      task,
+      outcomes: after,
+      groupings,
+      scorer,
+      baseline,
+      monitor,
+    });
     return { after, groups, own: await this.evaluate(candidate, before, after) };
   }
 
@@ -154,5 +165,8 @@ export class Fitter {
 
 async function judgedByBoth(before: Outcomes, after: Outcomes): Promise<Outcomes> {
   const [judged] = await outcomeArrays(after, ["1"]);
-  return restrict(before, [...judged.keys()].filter((row) => judged[row] === 1));
+  return restrict(
+    before,
+    [...judged.keys()].filter((row) => judged[row] === 1),
+  );
 }

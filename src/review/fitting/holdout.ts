@@ -53,7 +53,9 @@ export async function holdOut(
 /** No model has a say in the strata, so tasks with one seed and the same groups share a split. */
 async function strataOf(data: Dataset, groupings: readonly Grouping[]): Promise<string[]> {
   const names = [...new Set(groupings.flat())];
-  const codes: ArrayLike<number | string>[] = await Promise.all(names.map((name) => data.groupCodes(name)));
+  const codes: ArrayLike<number | string>[] = await Promise.all(
+    names.map((name) => data.groupCodes(name)),
+  );
   const { label } = data.plan;
   const column = label === undefined ? undefined : await readOutcomeColumn(data, label, "label");
   if (column && !column.amounts) {

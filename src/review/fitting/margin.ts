@@ -18,14 +18,24 @@ import type { Candidate, Fitter } from "./fitter";
 const HALF_WIDTHS = 2;
 
 /** Each `require` on each grouping that it covers, at its own limit. */
-export function plainAims(task: TaskPlan, method: MethodDeclaration, groupings: TaskGroupings): Aim[] {
+export function plainAims(
+  task: TaskPlan,
+  method: MethodDeclaration,
+  groupings: TaskGroupings,
+): Aim[] {
   return task.requirements
     .filter(({ level }) => level === "require")
     .flatMap((requirement) => {
       const { measure, op, limit } = requirement;
       const whole = declaredMeasure(requirement, method).scope === "whole";
       const covered = whole ? [] : (groupings.named(requirement) ?? groupings.own);
-      return (covered.length > 0 ? covered : [[]]).map((by) => ({ requirement, measure, by, op, limit }));
+      return (covered.length > 0 ? covered : [[]]).map((by) => ({
+        requirement,
+        measure,
+        by,
+        op,
+        limit,
+      }));
     });
 }
 
@@ -41,19 +51,25 @@ export async function expectedMargins(
   const times = testRows / rows.count;
   // A count in `min_group` is of test rows.
   const minGroup =
-    task.minGroup && "count" in task.minGroup ? { count: task.minGroup.count / times } : task.minGroup;
+    task.minGroup && "count" in task.minGroup
+      ? { count: task.minGroup.count / times }
+      : task.minGroup;
   const measured = await measureGroups(await fitter.outcomes(pilot, rows.data), groupings, task);
   const isUsual = ({ measure }: Aim): boolean => MEASURE_NAMES.includes(measure);
   const { groups, own } = aims.every(isUsual) ? {} : await fitter.judge(pilot, rows.outcomes);
   const others = [...(groups?.measures ?? []), ...(own?.measures ?? [])];
   return aims.map((aim) => {
-    if (!isUsual(aim)) return (HALF_WIDTHS * widestSide(measuresFor(aim, others))) / Math.sqrt(times);
+    if (!isUsual(aim))
+      return (HALF_WIDTHS * widestSide(measuresFor(aim, others))) / Math.sqrt(times);
     const at = measured.comparisons.findIndex(({ grouping }) => sameGrouping(grouping.by, aim.by));
     return HALF_WIDTHS * widestSide(measured.remeasure(at, aim.measure, { times, minGroup }));
   });
 }
 
-export function measuresFor({ measure, by }: Pick<Aim, "measure" | "by">, measures: readonly Measure[]): Measure[] {
+export function measuresFor(
+  { measure, by }: Pick<Aim, "measure" | "by">,
+  measures: readonly Measure[],
+): Measure[] {
   return measures.filter(
     (each) => each.name === measure && sameGrouping(each.by, by) && each.compared !== false,
   );
@@ -61,7 +77,9 @@ export function measuresFor({ measure, by }: Pick<Aim, "measure" | "by">, measur
 
 function widestSide(measures: readonly Measure[]): number {
   const sides = measures.flatMap(({ value, lower, upper, compared }) =>
-    value === null || compared === false ? [] : [value - (lower ?? value), (upper ?? value) - value],
+    value === null || compared === false
+      ? []
+      : [value - (lower ?? value), (upper ?? value) - value],
   );
   return sides.reduce((widest, side) => Math.max(widest, side), 0);
 }
@@ -87,7 +105,9 @@ export function noRoomWarning(
   const room = roomOf(aim, declared);
   if (margin === 0 || margin < room || room < 0) return [];
   const show = (value: number): string => formatNumber(value, declared.format);
-  const goal = ["between", "relative"].includes(declared.scope) ? "parity" : show(bestOf(aim, declared));
+  const goal = ["between", "relative"].includes(declared.scope)
+    ? "parity"
+    : show(bestOf(aim, declared));
   const needed = Number(Math.ceil(testRows * (margin / room) ** 2).toPrecision(2));
   const where = aim.by.length > 0 ? ` by ${groupingName(aim.by)}` : "";
   return [

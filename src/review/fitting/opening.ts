@@ -36,11 +36,21 @@ const LEGAL_CAUTION =
   "separate cutoffs by race or sex in employment tests, and fair-lending law limits the use of such attributes in credit. " +
   "Take legal advice before using it; this report is none.";
 
-export function headline({ task, verdict, gap, cost, before, after, overlap }: Summary): FindingView {
+export function headline({
+  task,
+  verdict,
+  gap,
+  cost,
+  before,
+  after,
+  overlap,
+}: Summary): FindingView {
   const overall = (name: string): number =>
     after.find((measure) => measure.name === name && measure.by.length === 0)?.value ?? 0;
   const clauses = [gap, cost].flatMap((figure) => {
-    const [then, now] = [before, after].map((measures) => figure && measures && worstOf(figure, measures));
+    const [then, now] = [before, after].map(
+      (measures) => figure && measures && worstOf(figure, measures),
+    );
     if (!figure || !now) return [];
     const show = ({ value }: Measure): string => formatNumber(value, figure.format);
     const name = figure.title.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
@@ -48,14 +58,18 @@ export function headline({ task, verdict, gap, cost, before, after, overlap }: S
     const subject = figure.by.length > 0 ? `${which}${name} by ${groupingName(figure.by)}` : name;
     if (!then) return [`${subject} is ${show(now)}`];
     return [
-      show(then) === show(now) ? `${subject} stays at ${show(now)}` : `${subject} goes from ${show(then)} to ${show(now)}`,
+      show(then) === show(now)
+        ? `${subject} stays at ${show(now)}`
+        : `${subject} goes from ${show(then)} to ${show(now)}`,
     ];
   });
   const deferred = overall("deferral_rate");
   if (deferred > 0) clauses.push(`${formatNumber(deferred, "percent")} of decisions are deferred`);
   const subject = task.kind === "train" ? "the new model" : "the repair";
   const rows = `${plural(overall("count"), "row")} ${overlap > 0 ? "that include its fitting rows" : "that it never saw"}`;
-  const detail = [VERDICTS[verdict], cost ? "" : "Without labels, the cost in accuracy is unknown."].join(" ").trim();
+  const detail = [VERDICTS[verdict], cost ? "" : "Without labels, the cost in accuracy is unknown."]
+    .join(" ")
+    .trim();
   return {
     type: "finding",
     text: `With ${subject}, on ${rows}, ${listOf(clauses) || "no gap can be measured"}.`,
@@ -80,7 +94,12 @@ export async function cautions(
   attributes: readonly string[],
 ): Promise<FindingView[]> {
   const { inputs, rule } = document;
-  const finding = (text: string, detail: string): FindingView => ({ type: "finding", tone: "unsure", text, detail });
+  const finding = (text: string, detail: string): FindingView => ({
+    type: "finding",
+    tone: "unsure",
+    text,
+    detail,
+  });
   const found: FindingView[] = [];
   const grouped = rule?.byGroup?.columns.map(({ input }) => inputs[input].name) ?? [];
   const read = attributes.filter((name) => inputs.some((input) => input.name === name));
@@ -89,11 +108,17 @@ export async function cautions(
     found.push(finding(text, LEGAL_CAUTION));
   } else if (read.length > 0) {
     const advice = rule ? "" : " To train without it, list the other columns in `inputs:`.";
-    found.push(finding(`This model reads each person's ${listOf(read)} when it decides.`, LEGAL_CAUTION + advice));
+    found.push(
+      finding(
+        `This model reads each person's ${listOf(read)} when it decides.`,
+        LEGAL_CAUTION + advice,
+      ),
+    );
   }
 
-  const repeats = "Each draw comes from the row's key and the seed, so a person's decision repeats.";
-  
+  const repeats =
+    "Each draw comes from the row's key and the seed, so a person's decision repeats.";
+
   if (drawsDecisions(document)) {
     const open = [after.positive, after.defer ?? "0"].map((sql) => `(${sql} > 0 AND ${sql} < 1)`);
     const [{ drawn, judged }] = await after.data.database.query<Record<string, number>>(

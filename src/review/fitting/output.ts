@@ -21,10 +21,15 @@ export interface Destination {
 const TOLERANCE = 1e-9;
 
 /** Refuses a bad place before any fitting is done. */
-export async function checkDestination(destination: Destination, resources: Resources): Promise<void> {
+export async function checkDestination(
+  destination: Destination,
+  resources: Resources,
+): Promise<void> {
   const { file } = destination;
   if (!/^\.(json|onnx)$/i.test(extname(file))) {
-    throw new InputError(`A model is written as ONNX or JSON, so ${quoted(file)} must end with .onnx or .json.`);
+    throw new InputError(
+      `A model is written as ONNX or JSON, so ${quoted(file)} must end with .onnx or .json.`,
+    );
   }
   await checkOutput(resolve(resources.directory, file), await guardOf(destination, resources));
 }
@@ -40,7 +45,9 @@ export async function writeModel(
   monitor.progress({ message: `Writing ${file}` });
   const onnx = /\.onnx$/i.test(file);
   const bytes = Buffer.from(
-    onnx ? await (await import("../../models/export/onnx")).exportOnnx(file, document) : jsonOf(document),
+    onnx
+      ? await (await import("../../models/export/onnx")).exportOnnx(file, document)
+      : jsonOf(document),
   );
 
   const model = await openModel(file, bytes);
@@ -49,7 +56,11 @@ export async function writeModel(
     const written = await resources.tie(model, { name: file, file }, test, roles);
     const own = await fitter.open(task.name, document, test);
     const cutoff = own.model.decide ? undefined : document.cutoff?.value;
-    const count = disagreements(await scoreTable(own, test, monitor), await scoreTable(written, test, monitor), cutoff);
+    const count = disagreements(
+      await scoreTable(own, test, monitor),
+      await scoreTable(written, test, monitor),
+      cutoff,
+    );
     if (count > 0) {
       throw new InputError(
         `${file} was not written: as ONNX, the model would differ on ${plural(count, "test row")}. ` +
@@ -60,8 +71,15 @@ export async function writeModel(
     await model.close();
   }
   monitor.signal.throwIfAborted();
-  await writeOutput(resolve(resources.directory, file), bytes, await guardOf(destination, resources));
-  return { name: "Written", value: `${file}, checked against the model on ${plural(test.rowCount, "test row")}` };
+  await writeOutput(
+    resolve(resources.directory, file),
+    bytes,
+    await guardOf(destination, resources),
+  );
+  return {
+    name: "Written",
+    value: `${file}, checked against the model on ${plural(test.rowCount, "test row")}`,
+  };
 }
 
 /** A line for each part, so that what a person may want to read comes before the weights. */
@@ -78,7 +96,9 @@ function disagreements(own: TableScores, written: TableScores, cutoff: number | 
   });
   const close = (a: number, b: number): boolean =>
     Object.is(a, b) || Math.abs(a - b) <= TOLERANCE * Math.max(1, Math.abs(a));
-  return expected[0].filter((_, row) => !expected.every((values, at) => close(values[row], found[at][row]))).length;
+  return expected[0].filter(
+    (_, row) => !expected.every((values, at) => close(values[row], found[at][row])),
+  ).length;
 }
 
 /** Files that a later task of the plan will read are inputs too. */

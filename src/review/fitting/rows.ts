@@ -46,7 +46,10 @@ export async function fitRowsOf(
     target: outcomes.target,
   };
   const given = Object.entries(expressions).filter(([, sql]) => sql !== undefined);
-  const arrays = await outcomeArrays(outcomes, given.map(([, sql]) => sql!));
+  const arrays = await outcomeArrays(
+    outcomes,
+    given.map(([, sql]) => sql!),
+  );
 
   const usable: number[] = [];
   arrays[0].forEach((weight, row) => {
@@ -80,7 +83,13 @@ export async function fitRowsOf(
     groupings: groupings.map((by) => {
       const places = by.map((name) => names.indexOf(name));
       const own = keys.map((key) => places.map((place) => key[place]));
-      return groupingOf(by, places.map((place) => columns[place]), own, sizes, least);
+      return groupingOf(
+        by,
+        places.map((place) => columns[place]),
+        own,
+        sizes,
+        least,
+      );
     }),
   };
 }
@@ -104,7 +113,10 @@ export async function someRows(rows: FitRows, positions: readonly number[]): Pro
 }
 
 /** The same outcomes for the rows at these ascending positions. Nothing is scored again. */
-export async function restrict(outcomes: Outcomes, positions: readonly number[]): Promise<Outcomes> {
+export async function restrict(
+  outcomes: Outcomes,
+  positions: readonly number[],
+): Promise<Outcomes> {
   if (positions.length === outcomes.data.rowCount) return outcomes;
   return within(outcomes, await outcomes.data.subset(positions));
 }

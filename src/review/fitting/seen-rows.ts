@@ -12,7 +12,11 @@ export interface SeenRows {
   readonly rows: ReadonlySet<number>;
 }
 
-export async function seenRows(task: string, data: Dataset, resources: Resources): Promise<SeenRows> {
+export async function seenRows(
+  task: string,
+  data: Dataset,
+  resources: Resources,
+): Promise<SeenRows> {
   return { task, table: await tableOf(data, resources), rows: new Set(await rowNumbers(data)) };
 }
 

@@ -42,7 +42,9 @@ export async function runFitting(
   const groupings = new TaskGroupings(task, whole.plan.protected, whole.columns);
   const aims = plainAims(task, method, groupings);
   // A grouping that only a `warn` names is measured, but the model does not come to read it.
-  const aimed = distinctGroupings([...groupings.own, ...aims.map(({ by }) => by)]).filter((by) => by.length > 0);
+  const aimed = distinctGroupings([...groupings.own, ...aims.map(({ by }) => by)]).filter(
+    (by) => by.length > 0,
+  );
   const holdout = await holdOut(task, aimed, resources);
   const common = { task, method, groupings, data: holdout.test };
   const setting: Setting = {
@@ -52,7 +54,8 @@ export async function runFitting(
     groupings: aimed,
     resources,
     monitor,
-    publish: (views) => onPartial(taskReport({ ...common, result: { measures: [], views } }, false)),
+    publish: (views) =>
+      onPartial(taskReport({ ...common, result: { measures: [], views } }, false)),
   };
   const fit = await fitWithMargin(points, aims, holdout.test.rowCount, fitters(setting, holdout));
 
@@ -63,7 +66,10 @@ export async function runFitting(
       ? within(base.outcomes, holdout.test)
       : await fitter.baseOn(holdout.test, candidate.document);
   const others = await otherGroupings(holdout.test, whole.plan.protected, groupings.all);
-  const { after, groups, own } = await fitter.judge(candidate, before, [...groupings.all, ...others.groupings]);
+  const { after, groups, own } = await fitter.judge(candidate, before, [
+    ...groupings.all,
+    ...others.groupings,
+  ]);
   const parts = [groups, own, candidate.result, fit];
   const result: MethodResult = {
     measures: mergeMeasures(groups.measures, own?.measures),
@@ -78,7 +84,10 @@ export async function runFitting(
       ...others.warnings,
       ...parts.toReversed().flatMap((part) => part?.warnings ?? []),
     ],
-    settings: [...rowSettings(task, holdout, rows), ...parts.flatMap((part) => part?.settings ?? [])],
+    settings: [
+      ...rowSettings(task, holdout, rows),
+      ...parts.flatMap((part) => part?.settings ?? []),
+    ],
   };
   const report = taskReport({ ...common, scorer: candidate.scorer, outcomes: after, result }, true);
 
@@ -92,7 +101,9 @@ export async function runFitting(
     overlap: holdout.overlap,
   };
   const overlap = holdout.overlap > 0 ? [overlapFinding(holdout.overlap, holdout.test)] : [];
-  const attributes = [...new Set([...aimed.flat(), ...others.columns].map((name) => whole.column(name)))];
+  const attributes = [
+    ...new Set([...aimed.flat(), ...others.columns].map((name) => whole.column(name))),
+  ];
   const views: View[] = [
     headline(summary),
     ...overlap,
@@ -101,7 +112,10 @@ export async function runFitting(
     ...tradeOffChart(summary),
   ];
   report.warnings.unshift(...overlap.map(({ text }) => ({ message: text })));
-  report.views = [...views.filter(({ section }) => !section), ...views.filter(({ section }) => section)];
+  report.views = [
+    ...views.filter(({ section }) => !section),
+    ...views.filter(({ section }) => section),
+  ];
   await resources.inputs.checkUnchanged();
   if (destination) {
     report.settings.push(await writeModel(destination, fitter, candidate, holdout.test));
@@ -119,11 +133,16 @@ function fitters(setting: Setting, holdout: Holdout): (point: SweepPoint) => Pro
     const options = { override: threshold, undecided: method.scoresNeedNoThreshold };
     const base = await readBase(task, holdout.data, resources, monitor, options);
     if (method.needs.includes("labels") && !base.outcomes.label && !base.outcomes.target) {
-      throw new InputError(`${task.kind} ${task.method} needs labels. Add \`label:\` to the data block ${task.data}.`);
+      throw new InputError(
+        `${task.kind} ${task.method} needs labels. Add \`label:\` to the data block ${task.data}.`,
+      );
     }
     // A group that is large enough to be judged on the test rows must be aimed at.
     const scale = Math.min(1, holdout.fitting.rowCount / holdout.test.rowCount);
-    const minGroup = task.minGroup && "count" in task.minGroup ? { count: task.minGroup.count * scale } : task.minGroup;
+    const minGroup =
+      task.minGroup && "count" in task.minGroup
+        ? { count: task.minGroup.count * scale }
+        : task.minGroup;
     const rows = await fitRowsOf(within(base.outcomes, holdout.fitting), groupings, { minGroup });
     return known.set(threshold, new Fitter(setting, base, rows)).get(threshold)!;
   };
@@ -156,12 +175,21 @@ function fittingWarnings({ data, fitting, test }: Holdout, rows: FitRows): strin
   return [
     ...(data.plan === test.plan ? [] : data.notes),
     ...rows.outcomes.warnings.map((warning) => `In all of ${data.path}: ${warning}`),
-    ...(unused > 0 ? [`Left out of fitting: ${plural(unused, "row")} with no score or no group.`] : []),
+    ...(unused > 0
+      ? [`Left out of fitting: ${plural(unused, "row")} with no score or no group.`]
+      : []),
   ];
 }
 
-function rowSettings(task: TaskPlan, { data, test }: Holdout, rows: FitRows): TaskReport["settings"] {
-  const how = task.test === undefined ? `held out by group and label with seed ${task.seed}` : `the data block ${task.test}`;
+function rowSettings(
+  task: TaskPlan,
+  { data, test }: Holdout,
+  rows: FitRows,
+): TaskReport["settings"] {
+  const how =
+    task.test === undefined
+      ? `held out by group and label with seed ${task.seed}`
+      : `the data block ${task.test}`;
   return [
     { name: "Fitted on", value: `${plural(rows.count, "row")} of ${data.path}` },
     { name: "Judged on", value: `${plural(test.rowCount, "row")} of ${test.path}, ${how}` },

@@ -51,7 +51,8 @@ export const TABLE = {
 export const FIX = { name: "fix", kind: "repair", method: "given", data: "d" };
 export const AFTER = { name: "after", kind: "audit", method: "groups", data: "d", model: "fix" };
 
-export const requires = (...texts: string[]) => texts.map((text) => parseRequirement(text, CATALOG));
+export const requires = (...texts: string[]) =>
+  texts.map((text) => parseRequirement(text, CATALOG));
 export const step = (knot: number, low = 0, high = 1) => ({ knots: [knot], values: [low, high] });
 
 export async function run(directory: string, plan: object, options: Partial<RunOptions> = {}) {
@@ -59,8 +60,13 @@ export async function run(directory: string, plan: object, options: Partial<RunO
   return (await runPlan(whole, { directory, ...options })).tasks;
 }
 
-export function valueOf({ measures }: Pick<TaskReport, "measures">, name: string, ...group: string[]) {
-  return measures.find((each) => each.name === name && String(each.group ?? "") === String(group))?.value;
+export function valueOf(
+  { measures }: Pick<TaskReport, "measures">,
+  name: string,
+  ...group: string[]
+) {
+  return measures.find((each) => each.name === name && String(each.group ?? "") === String(group))
+    ?.value;
 }
 
 export const said = (task: TaskReport) =>
@@ -78,6 +84,8 @@ export function expectSameNumbers(audit: TaskReport, task: TaskReport) {
   const own = new Map(task.measures.map((measure) => [idOf(measure), measure.value]));
   for (const measure of audit.measures) {
     const expected = own.get(idOf(measure));
-    expect(measure.value, idOf(measure)).toEqual(expected ? expect.closeTo(expected, 10) : expected);
+    expect(measure.value, idOf(measure)).toEqual(
+      expected ? expect.closeTo(expected, 10) : expected,
+    );
   }
 }
