@@ -62,7 +62,21 @@ it("tells infeasible, unbounded and failed apart", async () => {
   const whole = { integer: true, high: 5 };
   expect(await status({ variables: [whole, whole], constraints: [odd] })).toBe("infeasible");
   expect(await status({ variables: [{}, {}], constraints: [odd] }, 0)).toBe("failed");
-  expect(await status({ variables: [whole, {}], constraints: [odd] }, 0)).toBe("failed");
+  const coins = {
+    variables: [whole, whole, whole],
+    constraints: [
+      {
+        terms: [
+          [0, 3],
+          [1, 5],
+          [2, 7],
+        ],
+        low: 41,
+        high: 41,
+      },
+    ],
+  } as const;
+  expect([await status(coins), await status(coins, 0)]).toEqual(["optimal", "failed"]);
 });
 
 it("agrees with enumeration on knapsacks", async () => {

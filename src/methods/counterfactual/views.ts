@@ -32,15 +32,13 @@ export function assumptionFinding({
       text: "These figures use the labels as recorded, so they hold only if the intervention changed nobody's outcome.",
     };
   }
-  const known = covariates?.length
-    ? listOf(covariates)
-    : "what the supplied probabilities allow for";
+  const known = covariates?.length ? covariates : ["what the supplied probabilities allow for"];
   return {
     type: "finding",
     tone: "unsure",
     text:
       `These figures rest on an assumption that no data can test: nothing bears on both ${quoted(treatment)} and the ` +
-      `outcome, apart from the group, the decision and ${known}.`,
+      `outcome, apart from ${listOf(["the group", "the decision", ...known])}.`,
     detail:
       "If those who chose whom to treat knew more, every figure may be off, by an amount that the intervals do not show. " +
       "Everyone must also have had some chance of going untreated. " +
@@ -74,7 +72,7 @@ export function gapFinding(
     tone: clear ? "bad" : "neutral",
     text: `${opening}, the ${title.toLowerCase()} is ${high} and ${low}.`,
     detail:
-      `The wider of the two gaps by ${groupingName(by)} is ${formatNumber(odds.value, "points")} ` +
+      `The counterfactual odds difference by ${groupingName(by)}, the wider of the two gaps, is ${formatNumber(odds.value, "points")} ` +
       `(${formatInterval(odds.lower, odds.upper, "points")})${clear ? "" : ", which chance could explain"}.`,
     focus: { groups: by.map((column, at) => ({ column, value: ranked[0].key[at] })) },
   };

@@ -22,8 +22,11 @@ type Mixture = readonly (readonly [cut: number, share: number])[];
 /** Where every rung is a corner, the search tries this many cuts at a time, and then closes in. */
 const GRID = 16;
 
-/** Among equally accurate rules, the scores choose. It can cost a few millionths of accuracy. */
-const SCORE_WEIGHT = 1e-6;
+/**
+ * Among equally accurate rules the scores choose, and among those that the scores like equally, the
+ * base threshold does. It can cost a few millionths of accuracy.
+ */
+const TIE_WEIGHT = 1e-6;
 
 /** Throws an InputError where no rule meets the aims. */
 export async function fitCutoffs(
@@ -48,7 +51,7 @@ async function search(
   { objective, deterministic }: CutoffSettings,
   solve: (table: TableProblem) => Promise<TableSolution | undefined>,
 ): Promise<Fitted | undefined> {
-  const choiceAt = choiceMaker(ladders, objective);
+  const choiceAt = choiceMaker(ladders, scale, objective);
   const gridded = ladders.map(
     (ladder, at) => free[at] && (objective === "scores" || ladder.unlabelled[0] > 0),
   );
@@ -84,18 +87,23 @@ async function search(
 
 function choiceMaker(
   ladders: readonly Ladder[],
+  scale: Scale,
   objective: CutoffSettings["objective"],
 ): (ladder: Ladder, cut: number) => Choice {
   const whole = ladders.reduce((sum, ladder) => addMass(sum, acceptedAt(ladder, 0)), NO_MASS);
   const price = (mass: number): number =>
     objective === "balanced_accuracy" && mass > 0 ? totalOf(whole) / (2 * mass) : 1;
   const [miss, alarm] = [price(whole.positive), price(whole.negative)];
+  const baseWeights = new Map(
+    ladders.map((ladder) => [ladder, weightAt(ladder, baseCut(ladder, scale))]),
+  );
   return (ladder, cut) => {
     const errors = alarm * ladder.negative[cut] - miss * ladder.positive[cut];
-    const lean = ladder.lean[cut];
+    const moved = Math.abs(weightAt(ladder, cut) - baseWeights.get(ladder)!);
+    const lean = ladder.lean[cut] - TIE_WEIGHT * moved;
     return {
       accepted: acceptedAt(ladder, cut),
-      cost: objective === "scores" ? -lean : errors - SCORE_WEIGHT * lean,
+      cost: objective === "scores" ? -lean : errors - TIE_WEIGHT * lean,
     };
   };
 }

@@ -60,7 +60,11 @@ export function descendShifts(
   );
   let total = 0;
   const ends = members.map(({ ladder }) => (total += weightAt(ladder, 0)));
-  const rate = 0.1 * Math.sqrt(blocks.length / steps);
+  // The paper's rate, over the mean of z², so that the covariance variant settles as fast as parity.
+  const rates = blocks.map(({ members: own }) => {
+    const squares = own.reduce((sum, { ladder, z }) => sum + z * z * weightAt(ladder, 0), 0);
+    return (0.1 * Math.sqrt(blocks.length / steps) * blockWeight(own)) / squares;
+  });
   const [lambda, mu, sums, since] = Array.from(
     { length: 4 },
     () => new Float64Array(blocks.length),
@@ -79,8 +83,8 @@ export function descendShifts(
     const chance = Math.min(1, Math.max(0, (leanOf(scale, ladder.scores[rung]) - t * z) / gamma));
     sums[block] += t * (step - since[block]);
     since[block] = step;
-    lambda[block] = Math.max(0, lambda[block] - rate * (slack + target - z * chance));
-    mu[block] = Math.max(0, mu[block] - rate * (slack - target + z * chance));
+    lambda[block] = Math.max(0, lambda[block] - rates[block] * (slack + target - z * chance));
+    mu[block] = Math.max(0, mu[block] - rates[block] * (slack - target + z * chance));
   }
   return blocks.map((_, at) => (sums[at] + (lambda[at] - mu[at]) * (steps - since[at])) / steps);
 }
