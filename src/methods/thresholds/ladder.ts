@@ -1,5 +1,6 @@
 /** A group's distinct scores in order, with running totals. Every fit here needs nothing more. */
 import { piecewiseAt, type Piecewise } from "../../models/repair/rule";
+import { sortOrder } from "../../numerics/sort-order";
 import { decide, type Decided } from "../decision-table/rates";
 import type { Mass } from "../decision-table/table";
 import type { FitRows } from "../fitting";
@@ -32,56 +33,54 @@ export function laddersOf(rows: Rows, group: Int32Array, count: number, scale: S
   for (let at = 0; at < count; at++) starts[at + 1] += starts[at];
   const next = starts.slice();
   const order = new Int32Array(group.length);
-  for (let row = 0; row < group.length; row++) order[next[group[row]]++] = row;
+  const ascending = sortOrder(rows.score!);
+  if (scale.sign < 0) ascending.reverse();
+  for (let at = 0; at < group.length; at++) order[next[group[ascending[at]]]++] = ascending[at];
   return Array.from({ length: count }, (_, at) =>
     ladderOf(rows, order.subarray(starts[at], starts[at + 1]), scale),
   );
 }
 
+/** `members` run from the least to the most positive score. */
 function ladderOf(rows: Rows, members: Int32Array, scale: Scale): Ladder {
   const { label, weight } = rows;
-  const [score, decision, sign] = [rows.score!, rows.decision!, scale.sign];
-  // Sorting bare numbers and then looking each row up beats sorting rows with a comparison.
-  const sorted = new Float64Array(members.length);
-  for (let at = 0; at < members.length; at++) sorted[at] = sign * score[members[at]];
-  sorted.sort();
+  const [score, decision] = [rows.score!, rows.decision!];
   let size = 0;
-  for (let at = 0; at < sorted.length; at++) {
-    if (size === 0 || sorted[at] !== sorted[size - 1]) sorted[size++] = sorted[at];
-  }
-
-  const totals = Array.from({ length: 5 }, () => new Float64Array(size + 1));
-  const [positive, negative, unlabelled, lean, selected] = totals;
-  const base = { positive: 0, negative: 0, unlabelled: 0 };
   for (let at = 0; at < members.length; at++) {
+    if (at === 0 || score[members[at]] !== score[members[at - 1]]) size++;
+  }
+  const scores = new Float64Array(size);
+  const [positive, negative, unlabelled, lean, selected] = Array.from(
+    { length: 5 },
+    () => new Float64Array(size + 1),
+  );
+  const base = new Float64Array(3);
+  for (let at = members.length - 1, rung = size; at >= 0; at--) {
     const row = members[at];
-    const value = sign * score[row];
-    let rung = 0;
-    for (let width = size; width > 1;) {
-      const half = width >>> 1;
-      rung += half * Number(sorted[rung + half] <= value);
-      width -= half;
+    if (rung === size || score[row] !== scores[rung]) {
+      scores[--rung] = score[row];
+      positive[rung] = positive[rung + 1];
+      negative[rung] = negative[rung + 1];
+      unlabelled[rung] = unlabelled[rung + 1];
+      lean[rung] = lean[rung + 1];
+      selected[rung] = selected[rung + 1];
     }
-    const accepted = weight[row] * decision[row];
-    if (label?.[row] === 1) {
-      positive[rung] += weight[row];
-      base.positive += accepted;
-    } else if (label?.[row] === 0) {
-      negative[rung] += weight[row];
-      base.negative += accepted;
-    } else {
-      unlabelled[rung] += weight[row];
-      base.unlabelled += accepted;
-    }
+    const kind = label === undefined || Number.isNaN(label[row]) ? 2 : label[row] | 0;
+    (kind === 0 ? negative : kind === 1 ? positive : unlabelled)[rung] += weight[row];
+    base[kind] += weight[row] * decision[row];
     lean[rung] += weight[row] * leanOf(scale, score[row]);
-    selected[rung] += accepted;
+    selected[rung] += weight[row] * decision[row];
   }
-  for (const total of totals) {
-    for (let rung = size - 1; rung >= 0; rung--) total[rung] += total[rung + 1];
-  }
-  const scores = sorted.subarray(0, size);
-  for (let rung = 0; rung < size; rung++) scores[rung] *= sign;
-  return { rows: members.length, scores, positive, negative, unlabelled, lean, selected, base };
+  return {
+    rows: members.length,
+    scores,
+    positive,
+    negative,
+    unlabelled,
+    lean,
+    selected,
+    base: { negative: base[0], positive: base[1], unlabelled: base[2] },
+  };
 }
 
 export function acceptedAt({ positive, negative, unlabelled }: Ladder, cut: number): Mass {
