@@ -7,6 +7,8 @@ import type { Lifted, Tree, Trees } from "../lifted";
 import { buildTree } from "../trees";
 import type { Arithmetic } from "./arithmetic";
 
+type Members = ReadonlySet<number>;
+
 /** A node that several paths share is written once for each. */
 const MOST_NODES = 200_000;
 
@@ -18,20 +20,12 @@ export function writeTrees(
   precision: Lifted["precision"],
 ): string[] {
   const columns = [...features];
-  const memberships = new Map<string, number>();
-  /** The operator has no test of membership, so each set becomes a column: 0 inside, 1 outside. */
-  const columnFor = (feature: number, set: ReadonlySet<number>): number => {
-    const id = `${feature}:${[...set].join()}`;
-    if (!memberships.has(id)) {
-      const value = features[feature];
-      const members = math.graph.constant("double", [set.size + 1], [...set, NaN]);
-      const hits = math.cast(math.op("Equal", value, members), "double");
-      const ones = math.graph.constant("double", [set.size + 1, 1], Array(set.size + 1).fill(1));
-      const outside = math.op("Sub", 1, math.op("MatMul", hits, ones));
-      memberships.set(id, columns.push(math.where(math.op("IsNaN", value), value, outside)) - 1);
-    }
-    return memberships.get(id)!;
-  };
+  const places = new Map<string, number>();
+  for (const [feature, sets] of setsByFeature(trees)) {
+    for (const id of sets.keys()) places.set(id, features.length + places.size);
+    columns.push(writeMemberships(math, features[feature], [...sets.values()]));
+  }
+  const columnFor = (feature: number, set: Members): number => places.get(idOf(feature, set))!;
   const plain = trees.map((tree) => withoutSets(tree, columnFor));
   const matrix = math.matrix(columns);
   return base.map((start, output) => {
@@ -40,10 +34,39 @@ export function writeTrees(
   });
 }
 
-function withoutSets(
-  tree: Tree,
-  columnFor: (feature: number, set: ReadonlySet<number>) => number,
-): Tree {
+function idOf(feature: number, set: Members): string {
+  return `${feature}:${[...set].join()}`;
+}
+
+function setsByFeature(trees: readonly Tree[]): Map<number, Map<string, Members>> {
+  const found = new Map<number, Map<string, Members>>();
+  for (const { categories, feature } of trees) {
+    for (const [node, set] of categories) {
+      const sets = found.get(feature[node]) ?? new Map<string, Members>();
+      found.set(feature[node], sets.set(idOf(feature[node], set), set));
+    }
+  }
+  return found;
+}
+
+/** The operator has no test of membership, so each set becomes a column: 0 inside, 1 outside. */
+function writeMemberships(math: Arithmetic, value: string, sets: readonly Members[]): string {
+  const members = [...new Set(sets.flatMap((set) => [...set]))];
+  const found = math.positionIn(
+    { value, input: { name: "code", type: "real" }, missing: "" },
+    members,
+  );
+  const position = math.where(math.op("IsNaN", value), math.whole(members.length + 1), found);
+  const rows = [
+    ...members.map((member) => sets.map((set) => Number(!set.has(member)))),
+    sets.map(() => 1),
+    sets.map(() => NaN),
+  ];
+  const table = math.graph.constant("double", [rows.length, sets.length], rows.flat());
+  return math.op("Gather", table, math.reshape(position, [-1]));
+}
+
+function withoutSets(tree: Tree, columnFor: (feature: number, set: Members) => number): Tree {
   const unfolded = buildTree(tree.output, {
     root: 0,
     limit: Math.max(MOST_NODES, tree.feature.length),

@@ -43,6 +43,7 @@ export interface Candidate {
 
 export interface Judgement {
   readonly after: Outcomes;
+  readonly baseline?: Baseline;
   readonly groups: MethodResult;
   /** The method's own measures and views. */
   readonly own?: MethodResult;
@@ -129,7 +130,7 @@ export class Fitter {
       baseline,
       monitor,
     });
-    return { after, groups, own: await this.evaluate(candidate, before, after) };
+    return { after, baseline, groups, own: await this.evaluate(candidate, before, after) };
   }
 
   private async baseline(before: Outcomes): Promise<Baseline | undefined> {

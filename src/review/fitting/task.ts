@@ -1,11 +1,10 @@
 /** Runs a `repair` or `train` task: fits on some rows, judges on others, and keeps the model. */
-import type { Grouping, TaskPlan } from "../../contract/plan";
+import { InputError } from "../../contract/errors";
+import type { TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import type { TaskReport } from "../../contract/report";
 import type { View } from "../../contract/views";
 import { plural } from "../../contract/words";
-import { InputError } from "../../contract/errors";
-import type { Dataset } from "../../data/types";
 import type { FitRows } from "../../methods/fitting";
 import { FITTERS } from "../../methods/functions";
 import type { MethodResult } from "../../methods/types";
@@ -21,6 +20,7 @@ import { Fitter, type Setting } from "./fitter";
 import { holdOut, type Holdout } from "./holdout";
 import { plainAims } from "./margin";
 import { cautions, headline, overlapFinding, tradeOffChart } from "./opening";
+import { measureOthers } from "./other-gaps";
 import { checkDestination, writeModel, type Destination } from "./output";
 import { fitRowsOf, within } from "./rows";
 
@@ -65,11 +65,10 @@ export async function runFitting(
     task.test === undefined
       ? within(base.outcomes, holdout.test)
       : await fitter.baseOn(holdout.test, candidate.document);
-  const others = await otherGroupings(holdout.test, whole.plan.protected, groupings.all);
-  const { after, groups, own } = await fitter.judge(candidate, before, [
-    ...groupings.all,
-    ...others.groupings,
-  ]);
+  const judgement = await fitter.judge(candidate, before, groupings.all);
+  const others = await measureOthers(setting, judgement, whole.plan.protected, groupings.all);
+  const { after, own } = judgement;
+  const { groups } = others;
   const parts = [groups, own, candidate.result, fit];
   const result: MethodResult = {
     measures: mergeMeasures(groups.measures, own?.measures),
@@ -81,7 +80,6 @@ export async function runFitting(
       ...holdout.warnings,
       ...(base.scorer?.notes ?? []),
       ...fittingWarnings(holdout, rows),
-      ...others.warnings,
       ...parts.toReversed().flatMap((part) => part?.warnings ?? []),
     ],
     settings: [
@@ -146,28 +144,6 @@ function fitters(setting: Setting, holdout: Holdout): (point: SweepPoint) => Pro
     const rows = await fitRowsOf(within(base.outcomes, holdout.fitting), groupings, { minGroup });
     return known.set(threshold, new Fitter(setting, base, rows)).get(threshold)!;
   };
-}
-
-/** The protected columns that the task does not compare by. They show which other gaps grew. */
-async function otherGroupings(
-  test: Dataset,
-  names: readonly string[],
-  known: readonly Grouping[],
-): Promise<{ columns: string[]; groupings: Grouping[]; warnings: string[] }> {
-  const found = { columns: [] as string[], groupings: [] as Grouping[], warnings: [] as string[] };
-  for (const name of names) {
-    try {
-      const column = test.column(name, "protected");
-      found.columns.push(name);
-      if (known.some((by) => by.length === 1 && test.column(by[0]) === column)) continue;
-      await test.groupColumn(name);
-      found.groupings.push([name]);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      found.warnings.push(`Gaps by ${name} are not measured. ${error.message}`);
-    }
-  }
-  return found;
 }
 
 function fittingWarnings({ data, fitting, test }: Holdout, rows: FitRows): string[] {
