@@ -154,6 +154,9 @@ export function meanGauges(
   };
 }
 
+/** A repair reads scores as float32, and that rounding is no movement. */
 export const MOVEMENT_GAUGES = meanGauges("score_movement", ({ rows, score }) =>
-  score.map((own, row) => Math.abs(own - rows.score[row])),
+  score.map((own, row) =>
+    own === Math.fround(rows.score[row]) ? 0 : Math.abs(own - rows.score[row]),
+  ),
 );

@@ -124,7 +124,8 @@ export async function choose(
     if (middle.met) chosen = middle;
     else failing = middle;
   }
-  const most = aims.length > 0 ? "is the most that the requirements allow" : "is a full repair";
+  const most =
+    aims.length > 0 ? "is the most that the requirements allow" : "is as far as the repair goes";
   const why = limitsGap ? "is the least found that meets the requirements" : most;
   return { points, chosen, aims, warnings, why };
 }

@@ -2,8 +2,8 @@
 import { formatNumber, formatShare } from "../../contract/format";
 import type { FindingView } from "../../contract/views";
 import { groupName, plural } from "../../contract/words";
-import { effectiveRows, type Distribution } from "../../numerics/distribution";
-import { barycenter } from "../../numerics/line-transport";
+import { SHARE_ROUNDING, effectiveRows, type Distribution } from "../../numerics/distribution";
+import { barycenter, ksDistance } from "../../numerics/line-transport";
 import type { FitFunction } from "../fitting";
 import { MOVEMENT_GAUGES, beforeAndAfter, type Gauges } from "../monotone/gauges";
 import type { Maps } from "../monotone/maps";
@@ -53,18 +53,23 @@ export const repairQuantiles: FitFunction<QuantilesOptions> = async (context) =>
   };
 };
 
-/** The full repair. Groups under `min_group` are moved too, but have no say in the target. */
-export function quantileMaps(
-  rows: Rows,
-  groups: readonly Distribution[],
-  options: QuantilesOptions,
-): Maps {
+/**
+ * The full repair. Groups under `min_group` are moved too, but have no say in the target. `read` has
+ * ties broken if they are to be; the target keeps its own, or their traces would tell groups apart.
+ */
+function quantileMaps(rows: Rows, read: readonly Distribution[], options: QuantilesOptions): Maps {
+  const groups =
+    options.ties === "random" ? spread(rows, finest(rows), readScores(rows).scores) : read;
   const present = groups.filter(({ total }) => total > 0);
   const compared = groups.filter(({ total }, at) => total > 0 && isCompared(rows, at));
   const parts = compared.length > 0 ? compared : present;
   const weights = parts.map(({ total }) => (options.weighting === "size" ? total : 1));
   const target = options.target === "pooled" ? pooled(parts) : barycenter(parts, weights);
-  return groups.map((own) => (own.total > 0 ? matchQuantiles(own, target, options) : undefined));
+  return groups.map((own, at) =>
+    own.total > 0 && (options.map === "steps" || ksDistance(own, target) > SHARE_ROUNDING)
+      ? matchQuantiles(read[at], target, options)
+      : undefined,
+  );
 }
 
 export function quantileGauges(fitting: Rows): Gauges {

@@ -2,7 +2,7 @@
 import { InputError } from "../../contract/errors";
 import { formatNumber, formatShare } from "../../contract/format";
 import type { FindingView } from "../../contract/views";
-import { groupName } from "../../contract/words";
+import { groupName, quoted } from "../../contract/words";
 import { isProbability } from "../../measures/outcomes";
 import type { FitContext, FitFunction, FitRows } from "../fitting";
 import { beforeAndAfter } from "../monotone/gauges";
@@ -97,6 +97,15 @@ function checkedRows({ rows, options }: FitContext<RankingOptions>): TableRows {
     throw new InputError(
       `${path}: \`rescore\` gives probabilities of a positive label, and the base's scores are not such, ` +
         "so its threshold would lose its meaning. Leave `rescore` out.",
+    );
+  }
+  const { label } = rows.data.plan;
+  const leak = options.features?.find(
+    (name) => rows.data.column(name, "input") === rows.data.column(label!, "label"),
+  );
+  if (leak !== undefined) {
+    throw new InputError(
+      `${path}: \`features\` include the label ${quoted(leak)}, which is unknown when a decision is made. Remove it.`,
     );
   }
   return withScores(rows);
