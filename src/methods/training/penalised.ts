@@ -35,6 +35,7 @@ export interface Penalty {
 export interface PenalisedFit extends Required<Omit<FitResult, "evaluate">> {
   readonly body: Body;
   readonly strength: number;
+  readonly record: SearchRecord;
 }
 
 /** Spread the result into a method's own, adding its views and `evaluate`. */
@@ -111,6 +112,7 @@ export async function fitPenalised(trainer: Trainer, penalty: Penalty): Promise<
     ...common,
     body: chosen.trained!.body,
     strength: chosen.strength,
+    record,
     views: [...searchViews(record), ...common.views],
     slices: searchSlices(record),
     warnings: [
