@@ -19,7 +19,8 @@ export type Need = "data" | "labels" | "scores" | "decisions" | "model" | "weigh
  * All that the editor, the checker and the reference know of a method. It loads no engine code.
  *
  * Each option has `.describe()`. One that holds a name says of what with `.meta({ names })`, where
- * `names` is "column", "data", "model" or "file", and is then checked and completed.
+ * `names` is "column", "data", "model", "file" or "output" (a file to write), and is then checked and
+ * completed.
  */
 export interface MethodDeclaration<Options extends z.ZodObject = z.ZodObject> {
   readonly kind: TaskKind;
@@ -35,6 +36,8 @@ export interface MethodDeclaration<Options extends z.ZodObject = z.ZodObject> {
   readonly scoresNeedNoThreshold?: boolean;
   /** A clock can end its work, so that two runs agree only within their limits. */
   readonly timed?: boolean;
+  /** It learns from rows whose group is missing too. */
+  readonly fitsUngrouped?: boolean;
   /** What it can take beyond what every task has. A task that gives it anything else is refused. */
   readonly takes?: readonly ("control" | "baseline" | "probabilities")[];
 }

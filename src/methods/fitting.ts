@@ -10,19 +10,22 @@ import type { Outcomes } from "../measures/outcomes";
 import type { Lifted } from "../models/lifted";
 import type { RepairRule } from "../models/repair/rule";
 import type { Scorer } from "../models/types";
-import type { MethodResult } from "./types";
+import type { MethodContext, MethodResult } from "./types";
 
 export type FitFunction<Options = Record<string, never>> = (
   context: FitContext<Options>,
 ) => Promise<FitResult>;
 
-export interface FitContext<Options = Record<string, never>> extends Monitor {
+export interface FitContext<Options = Record<string, never>>
+  extends Monitor, Pick<MethodContext, "dataset" | "readInput"> {
   readonly task: TaskPlan;
   readonly options: Options;
   /** The model to repair. Absent in `train`, and where the base is a column of the data. */
   readonly scorer: Scorer | undefined;
   /** No test row is among them. */
   readonly rows: FitRows;
+  /** The fitting rows that `rows` lacks because a group is missing. They have no groupings. */
+  ungrouped(): Promise<FitRows | undefined>;
   /** A seeded split of `rows`, alike in groups and labels, for choosing a strength. */
   split(): Promise<{ fit: FitRows; validation: FitRows }>;
   /** One for each `require` and grouping. A method says so when it cannot aim at one. */
@@ -80,7 +83,7 @@ export interface FitGrouping {
 /** Views and slices here speak of fitting or validation rows, and say which. */
 export interface FitResult extends Pick<
   MethodResult,
-  "views" | "warnings" | "slices" | "settings"
+  "views" | "warnings" | "slices" | "settings" | "files"
 > {
   readonly model: { readonly rule: RepairRule } | NewModel;
   /** The method's own measures and views on the test rows, beside those that every repair gets. */

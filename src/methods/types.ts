@@ -46,6 +46,8 @@ export interface MethodResult {
   /** Slices in each of which the requirements must hold too, such as the values of a control. */
   readonly strata?: Stratum[];
   readonly settings?: TaskReport["settings"];
+  /** The text to write for each option that names an "output", by the option's name. */
+  readonly files?: Record<string, string>;
   /** What would settle a requirement that is inconclusive on one grouping, in sentences. */
   advise?(requirement: Requirement, by: Grouping): string | undefined;
 }

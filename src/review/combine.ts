@@ -77,7 +77,7 @@ function rewrittenOptions(task: TaskPlan, rewrite: Rewrite): Pick<TaskPlan, "opt
     if (Array.isArray(value)) return value.map((each) => valueOf(option, each));
     const names: unknown = method?.options.shape[option]?.meta()?.names;
     if (typeof value !== "string") return value;
-    return names === "file"
+    return names === "file" || names === "output"
       ? rewrite.path(value)
       : names === "data" || names === "model"
         ? rewrite.name(value)

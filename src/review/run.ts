@@ -4,6 +4,7 @@ import { UNMONITORED, type Monitor } from "../contract/progress";
 import { REPORT_FORMAT, combineVerdicts, type Report, type TaskReport } from "../contract/report";
 import { VERSION } from "../contract/version";
 import { dependenciesOf, fitsModel } from "./dependencies";
+import { Outputs } from "./outputs";
 import { Resources, named } from "./resources";
 import { runTask } from "./task";
 import { failedTask } from "./task-report";
@@ -17,6 +18,8 @@ export interface RunOptions {
   readonly blocked?: ReadonlyMap<string, string>;
   /** The folder that outputs must stay inside. */
   readonly within?: string;
+  /** No task writes its outputs. */
+  readonly readOnly?: boolean;
   readonly monitor?: Monitor;
   onPartial?(report: Report): void;
 }
@@ -77,16 +80,14 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
       const publish = (partial: TaskReport): void => {
         if (chain.length === 1) options.onPartial?.(report([...done, partial]));
       };
+      // A task that only runs for the sake of another writes nothing.
+      const writes = wanted.includes(task) && !options.readOnly;
+      const outputs = writes ? new Outputs(resources, options.within) : undefined;
       if (fitsModel(task)) {
-        // A task that only runs for the sake of another writes nothing.
-        const file = wanted.includes(task) ? task.output : undefined;
-        const destination = file === undefined ? undefined : { file, within: options.within };
         const { runFitting } = await import("./fitting/task");
-        return await runFitting(task, resources, monitor, publish, destination);
+        return await runFitting(task, resources, monitor, publish, outputs);
       }
-      const result = await runTask(task, resources, monitor, publish);
-      await resources.inputs.checkUnchanged();
-      return result;
+      return await runTask(task, resources, monitor, publish, outputs);
     } catch (error) {
       monitor.signal.throwIfAborted();
       return failedTask(task, error);

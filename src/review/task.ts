@@ -10,6 +10,7 @@ import { certifiable } from "../models/repair/certifiable";
 import { readBaseline } from "./baseline";
 import { withoutSeenRows } from "./fitting/seen-rows";
 import { TaskGroupings } from "./groupings";
+import type { Outputs } from "./outputs";
 import type { Resources } from "./resources";
 import { joinSweep, sweepPoints, type SweepPoint } from "./sweep";
 import { checkTask, checkedOptions, methodOf } from "./task-checks";
@@ -20,11 +21,13 @@ export async function runTask(
   resources: Resources,
   monitor: Monitor,
   onPartial: (report: TaskReport) => void,
+  outputs?: Outputs,
 ): Promise<TaskReport> {
   const method = methodOf(task);
   checkTask(task, method, resources.plan);
   const points = sweepPoints(task, resources.plan);
   for (const { options } of points) checkedOptions(task, method, options);
+  await outputs?.check(task, method);
   const whole = task.data === undefined ? undefined : await resources.dataset(task.data);
   // A proof about every input takes only its domain from the rows.
   const seen =
@@ -81,5 +84,11 @@ export async function runTask(
     if (runs.length > 0) monitor.signal.throwIfAborted();
     runs.push(await runAt(point));
   }
-  return taskReport(points.length === 1 ? runs[0] : joinSweep(points, runs), true);
+  const report = taskReport(points.length === 1 ? runs[0] : joinSweep(points, runs), true);
+  await resources.inputs.checkUnchanged();
+  const { files } = runs[0].result;
+  if (files && points.length > 1) {
+    report.warnings.push({ message: "A sweep writes no file. Give each option one value." });
+  } else if (outputs) report.settings.push(...(await outputs.writeFiles(task, method, files)));
+  return report;
 }

@@ -32,15 +32,10 @@ export async function verifyReport(
   );
   if ([...changed.values()].includes("missing")) return { differences, measures: 0, timed: [] };
 
-  // Verifying writes nothing.
-  const plan = {
-    ...saved.plan,
-    tasks: saved.plan.tasks.map((task) => ({ ...task, output: undefined })),
-  };
   const failed = saved.tasks.filter(({ error }) => error !== undefined);
   const blocked = new Map(failed.map(({ name, error }) => [name, error!]));
   const tasks = saved.tasks.map(({ name }) => name);
-  const fresh = await runPlan(plan, { directory, tasks, blocked, monitor });
+  const fresh = await runPlan(saved.plan, { directory, tasks, blocked, monitor, readOnly: true });
   monitor.signal.throwIfAborted();
 
   for (const { path: file } of fresh.inputs) {

@@ -8,7 +8,9 @@ import { choosePoint, type Choice } from "./choose";
 import type { Candidate, Fitter } from "./fitter";
 import { describeAims, expectedMargins, noRoomWarning, tighten } from "./margin";
 
-export interface Fit extends Required<Omit<MethodResult, "measures" | "strata" | "advise">> {
+export interface Fit extends Required<
+  Omit<MethodResult, "measures" | "strata" | "advise" | "files">
+> {
   readonly fitter: Fitter;
   readonly candidate: Candidate;
 }

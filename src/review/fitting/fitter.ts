@@ -6,7 +6,7 @@ import type { View } from "../../contract/views";
 import type { Dataset } from "../../data/types";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { readLabels, readOutcomes } from "../../measures/read-outcomes";
-import type { Aim, FitFunction, FitResult, FitRows } from "../../methods/fitting";
+import type { Aim, FitContext, FitFunction, FitResult, FitRows } from "../../methods/fitting";
 import { groupsResult } from "../../methods/groups/audit";
 import type { Baseline, MethodResult } from "../../methods/types";
 import { openFitted } from "../../models/load";
@@ -56,6 +56,7 @@ export class Fitter {
     readonly setting: Setting,
     readonly base: Base,
     readonly rows: FitRows,
+    private readonly ungrouped: FitContext["ungrouped"] = async () => undefined,
   ) {}
 
   split(rows = this.rows): ReturnType<typeof splitRows> {
@@ -77,6 +78,9 @@ export class Fitter {
       options: checkedOptions(task, method, options) as never,
       scorer: this.base.scorer,
       rows,
+      ungrouped: this.ungrouped,
+      dataset: (name) => resources.dataset(name),
+      readInput: (file) => resources.text(file),
       split: () => this.split(rows),
       aims,
       pilot,

@@ -1,47 +1,34 @@
 /** Writes a fitted model, once the file has been opened again and seen to decide alike. */
-import { extname, resolve } from "node:path";
+import { extname } from "node:path";
 import { InputError } from "../../contract/errors";
 import type { TaskReport } from "../../contract/report";
 import { plural, quoted } from "../../contract/words";
-import { checkOutput, writeOutput, type OutputGuard } from "../../data/output";
 import type { Dataset } from "../../data/types";
 import { openModel } from "../../models/load";
 import type { FittedDocument } from "../../models/repair/document";
 import { scoreTable, type TableScores } from "../../models/score";
-import type { Resources } from "../resources";
+import type { Outputs } from "../outputs";
 import type { Candidate, Fitter } from "./fitter";
-
-export interface Destination {
-  /** As the task's `output` has it. */
-  readonly file: string;
-  readonly within?: string;
-}
 
 /** Far above the rounding of doubles, and far below anything that a report shows. */
 const TOLERANCE = 1e-9;
 
-/** Refuses a bad place before any fitting is done. */
-export async function checkDestination(
-  destination: Destination,
-  resources: Resources,
-): Promise<void> {
-  const { file } = destination;
+export function checkModelFile(file: string): void {
   if (!/^\.(json|onnx)$/i.test(extname(file))) {
     throw new InputError(
       `A model is written as ONNX or JSON, so ${quoted(file)} must end with .onnx or .json.`,
     );
   }
-  await checkOutput(resolve(resources.directory, file), await guardOf(destination, resources));
 }
 
 export async function writeModel(
-  destination: Destination,
+  file: string,
+  outputs: Outputs,
   fitter: Fitter,
   { document }: Candidate,
   test: Dataset,
 ): Promise<TaskReport["settings"][number]> {
   const { task, resources, monitor } = fitter.setting;
-  const { file } = destination;
   monitor.progress({ message: `Writing ${file}` });
   const onnx = /\.onnx$/i.test(file);
   const bytes = Buffer.from(
@@ -71,11 +58,7 @@ export async function writeModel(
     await model.close();
   }
   monitor.signal.throwIfAborted();
-  await writeOutput(
-    resolve(resources.directory, file),
-    bytes,
-    await guardOf(destination, resources),
-  );
+  await outputs.write(file, bytes);
   return {
     name: "Written",
     value: `${file}, checked against the model on ${plural(test.rowCount, "test row")}`,
@@ -99,14 +82,4 @@ function disagreements(own: TableScores, written: TableScores, cutoff: number | 
   return expected[0].filter(
     (_, row) => !expected.every((values, at) => close(values[row], found[at][row])),
   ).length;
-}
-
-/** Files that a later task of the plan will read are inputs too. */
-async function guardOf({ within }: Destination, resources: Resources): Promise<OutputGuard> {
-  const { plan, directory } = resources;
-  const files = [
-    ...[...plan.data, ...plan.models].map(({ file }) => file),
-    ...(await resources.inputs.list()).map(({ path }) => path),
-  ];
-  return { within, inputs: files.map((file) => resolve(directory, file)) };
 }

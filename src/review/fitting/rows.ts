@@ -94,6 +94,21 @@ export async function fitRowsOf(
   };
 }
 
+/** The judged rows of `outcomes` that lack one of the groups of `rows`. */
+export async function ungroupedRows(
+  outcomes: Outcomes,
+  rows: FitRows,
+): Promise<FitRows | undefined> {
+  const codes = await Promise.all(
+    rows.groups.columns.map((name) => outcomes.data.groupCodes(name)),
+  );
+  const [judged] = await outcomeArrays(outcomes, ["1"]);
+  const positions = [...judged.keys()].filter(
+    (row) => judged[row] === 1 && codes.some((each) => each[row] < 0),
+  );
+  return positions.length === 0 ? undefined : fitRowsOf(await restrict(outcomes, positions), []);
+}
+
 /** The rows at these ascending positions. Groups keep their positions. */
 export async function someRows(rows: FitRows, positions: readonly number[]): Promise<FitRows> {
   const outcomes = await restrict(rows.outcomes, positions);

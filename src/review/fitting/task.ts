@@ -1,5 +1,6 @@
 /** Runs a `repair` or `train` task: fits on some rows, judges on others, and keeps the model. */
 import { InputError } from "../../contract/errors";
+import type { MethodDeclaration } from "../../contract/method";
 import type { TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import type { TaskReport } from "../../contract/report";
@@ -9,6 +10,7 @@ import type { FitRows } from "../../methods/fitting";
 import { FITTERS } from "../../methods/functions";
 import type { MethodResult } from "../../methods/types";
 import { TaskGroupings, distinctGroupings } from "../groupings";
+import type { Outputs } from "../outputs";
 import type { Resources } from "../resources";
 import { sweepPoints, type SweepPoint } from "../sweep";
 import { checkTask, checkedOptions, methodOf } from "../task-checks";
@@ -21,15 +23,15 @@ import { holdOut, type Holdout } from "./holdout";
 import { plainAims } from "./margin";
 import { cautions, headline, overlapFinding, tradeOffChart } from "./opening";
 import { measureOthers } from "./other-gaps";
-import { checkDestination, writeModel, type Destination } from "./output";
-import { fitRowsOf, within } from "./rows";
+import { checkModelFile, writeModel } from "./output";
+import { fitRowsOf, ungroupedRows, within } from "./rows";
 
 export async function runFitting(
   task: TaskPlan,
   resources: Resources,
   monitor: Monitor,
   onPartial: (report: TaskReport) => void,
-  destination?: Destination,
+  outputs?: Outputs,
 ): Promise<TaskReport> {
   const method = methodOf(task);
   checkTask(task, method, resources.plan);
@@ -37,7 +39,8 @@ export async function runFitting(
     (point, _, [first]) => task.kind !== "train" || point.threshold === first.threshold,
   );
   for (const { options } of points) checkedOptions(task, method, options);
-  if (destination) await checkDestination(destination, resources);
+  if (task.output !== undefined) checkModelFile(task.output);
+  await outputs?.check(task, method);
   const whole = await resources.dataset(task.data!);
   const groupings = new TaskGroupings(task, whole.plan.protected, whole.columns);
   const aims = plainAims(task, method, groupings);
@@ -79,7 +82,7 @@ export async function runFitting(
     warnings: [
       ...holdout.warnings,
       ...(base.scorer?.notes ?? []),
-      ...fittingWarnings(holdout, rows),
+      ...fittingWarnings(holdout, rows, method),
       ...parts.toReversed().flatMap((part) => part?.warnings ?? []),
     ],
     settings: [
@@ -115,8 +118,11 @@ export async function runFitting(
     ...views.filter(({ section }) => section),
   ];
   await resources.inputs.checkUnchanged();
-  if (destination) {
-    report.settings.push(await writeModel(destination, fitter, candidate, holdout.test));
+  if (outputs) {
+    if (task.output !== undefined) {
+      report.settings.push(await writeModel(task.output, outputs, fitter, candidate, holdout.test));
+    }
+    report.settings.push(...(await outputs.writeFiles(task, method, candidate.result.files)));
   }
   resources.fitted.set(task.name, { model: candidate.scorer.model, seen: holdout.seen });
   return report;
@@ -141,13 +147,19 @@ function fitters(setting: Setting, holdout: Holdout): (point: SweepPoint) => Pro
       task.minGroup && "count" in task.minGroup
         ? { count: task.minGroup.count * scale }
         : task.minGroup;
-    const rows = await fitRowsOf(within(base.outcomes, holdout.fitting), groupings, { minGroup });
-    return known.set(threshold, new Fitter(setting, base, rows)).get(threshold)!;
+    const fitting = within(base.outcomes, holdout.fitting);
+    const rows = await fitRowsOf(fitting, groupings, { minGroup });
+    const fitter = new Fitter(setting, base, rows, () => ungroupedRows(fitting, rows));
+    return known.set(threshold, fitter).get(threshold)!;
   };
 }
 
-function fittingWarnings({ data, fitting, test }: Holdout, rows: FitRows): string[] {
-  const unused = fitting.rowCount - rows.count;
+function fittingWarnings(
+  { data, fitting, test }: Holdout,
+  rows: FitRows,
+  method: MethodDeclaration,
+): string[] {
+  const unused = method.fitsUngrouped ? 0 : fitting.rowCount - rows.count;
   return [
     ...(data.plan === test.plan ? [] : data.notes),
     ...rows.outcomes.warnings.map((warning) => `In all of ${data.path}: ${warning}`),

@@ -3,8 +3,7 @@ import { dirname, extname, isAbsolute, relative, resolve, sep, win32 } from "nod
 import { quoted } from "../../contract/words";
 import { stringText } from "../literals";
 import type { Problems } from "../problems";
-import type { ReadBlock } from "../reading";
-import { valueOf, valueSpan } from "../reading";
+import type { Mention, ReadBlock } from "../reading";
 import type { Scope } from "../scope";
 
 export function checkOutput(
@@ -13,9 +12,21 @@ export function checkOutput(
   problems: Problems,
   within?: string,
 ): void {
-  const [field, output] = [task.fields.get("output"), valueOf(task.fields, "output")];
-  if (!field || output === undefined) return;
-  const span = valueSpan(field);
+  for (const mention of filesOf(task, "output")) checkPlace(task, mention, scope, problems, within);
+}
+
+function filesOf({ mentions }: ReadBlock, kind: "file" | "output"): Mention[] {
+  return mentions.filter(({ shape }) => shape.type === "name" && shape.of === kind);
+}
+
+function checkPlace(
+  task: ReadBlock,
+  { atom: span, path: keys }: Mention,
+  scope: Scope,
+  problems: Problems,
+  within?: string,
+): void {
+  const output = span.text;
   const folder = dirname(problems.source.file);
   // Either slash separates folders somewhere, and a spec must be safe everywhere.
   const locate = (path: string): string => resolve(folder, path.replaceAll("\\", "/"));
@@ -23,13 +34,8 @@ export function checkOutput(
   const route = relative(resolve(within ?? folder), target);
   const elsewhere = win32.isAbsolute(output) && !isAbsolute(output);
   const isTarget = (path: string): boolean => locate(path).toLowerCase() === target.toLowerCase();
-  const reads = (block: ReadBlock): boolean =>
-    block.mentions.some(
-      ({ shape, atom }) => shape.type === "name" && shape.of === "file" && isTarget(atom.text),
-    );
-  const reader = scope.blocks.find(reads);
-  const writer = scope.blocks.find(
-    (block) => block.fields.has("output") && isTarget(valueOf(block.fields, "output") ?? ""),
+  const [reader, writer] = (["file", "output"] as const).map((kind) =>
+    scope.blocks.find((block) => filesOf(block, kind).some((each) => isTarget(each.atom.text))),
   );
 
   if (elsewhere || isAbsolute(route) || route.split(sep)[0] === "..") {
@@ -50,6 +56,7 @@ export function checkOutput(
       `The task ${quoted(writer.name)} also writes ${quoted(output)}. Choose another name.`,
     );
   } else if (
+    keys[0] === "output" &&
     (task.method?.produces ?? "model") === "model" &&
     !/^\.(json|onnx)$/i.test(extname(output))
   ) {
