@@ -62,6 +62,14 @@ export const abstainOptions = z.strictObject({
     .describe(
       "For `networks`: flips alone may not lower a group's errors, so Stage I cannot just correct every mistake.",
     ),
+  features: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .meta({ names: "column" })
+    .describe(
+      "For `networks`: the columns that they read beside the score. By default the model's inputs, or else every column without another role.",
+    ),
   hidden: z
     .array(z.int().min(1).max(2048))
     .min(1)

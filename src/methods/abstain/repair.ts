@@ -180,6 +180,7 @@ function defaultAims({ groupings, reviewer }: Sample, stated: readonly Aim[]): A
 
 const NETWORK_OPTIONS = [
   "nontrivial",
+  "features",
   "hidden",
   "dropout",
   "epochs",

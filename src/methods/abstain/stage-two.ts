@@ -1,4 +1,6 @@
 /** Stage II: two networks learn Stage I's deferrals and flips from the inputs and the score. */
+import { InputError } from "../../contract/errors";
+import { quoted } from "../../contract/words";
 import { encode, fitEncoding, readInputs, type Encoding } from "../../learn/encoding";
 import type { Examples } from "../../learn/examples";
 import { take, takeRows, type Matrix } from "../../learn/matrix";
@@ -61,13 +63,21 @@ export async function learnGates(context: Context, taught: readonly Action[]): P
   };
 }
 
-async function designOf({ rows, inputs, options }: Context): Promise<Design> {
-  // The reviewer's decision is made after the model's, so it cannot be an input.
-  const later = options.reviewer === undefined ? undefined : rows.data.column(options.reviewer);
-  const encoding = await fitEncoding(
-    rows.data,
-    inputs.filter((name) => name !== later),
+/** The label and the reviewer's decision come after the model's, so neither can be read. */
+function columnsOf({ rows: { data }, inputs, options }: Context): string[] {
+  const later = [data.plan.label, options.reviewer].map((name) => name && data.column(name));
+  if (!options.features) return inputs.filter((name) => !later.includes(name));
+  const listed = options.features.map((name) => data.column(name, "input"));
+  const leak = listed.find((name) => later.includes(name));
+  if (leak === undefined) return listed;
+  throw new InputError(
+    `\`features\` includes ${quoted(leak)}, which is unknown when a decision is made. Remove it.`,
   );
+}
+
+async function designOf(context: Context): Promise<Design> {
+  const { rows } = context;
+  const encoding = await fitEncoding(rows.data, columnsOf(context));
   const score = rows.score!;
   const mean = score.reduce((sum, value) => sum + value, 0) / rows.count;
   const deviation =
