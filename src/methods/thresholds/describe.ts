@@ -88,7 +88,7 @@ export function missedAims(
 }
 
 export function groupWarnings(
-  { ladders, keys, free }: ThresholdProblem,
+  { ladders, keys, free, table }: ThresholdProblem,
   byLabels: boolean,
 ): string[] {
   const named = (test: (at: number) => boolean): string =>
@@ -99,10 +99,16 @@ export function groupWarnings(
     );
   const fixed = named((at) => !free[at]);
   const small = named((at) => free[at] && ladders[at].rows < FEW_ROWS);
+  const partly = named(
+    (at) => free[at] && table.groupings.some(({ of }) => of[table.cells[at].group] < 0),
+  );
   const unlabelled =
     byLabels && named((at) => free[at] && ladders[at].positive[0] + ladders[at].negative[0] === 0);
   return [
     fixed && `These groups are not compared, and keep the base threshold: ${fixed}.`,
+    partly &&
+      `These groups are under \`min_group\` in one grouping but count in another, so the fit may move them to close its gap: ${partly}. ` +
+        "Read their rules, or merge them.",
     small &&
       `These groups have a rule of their own from fewer than ${FEW_ROWS} fitting rows, so it is mostly noise: ${small}. ` +
         "Merge them, or group by fewer columns.",

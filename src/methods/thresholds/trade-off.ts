@@ -58,7 +58,11 @@ export async function tradeOffView(
     caption:
       "On the fitting rows, where every rule looks a little better than it will on new ones.",
     x: { label: `${title} by ${groupingName(swept.by)}`, format, guides },
-    y: { label: labelled ? "Accuracy" : "Decisions unchanged", format: "percent" },
+    y: {
+      label: labelled ? "Accuracy" : "Decisions unchanged",
+      format: "percent",
+      guides: [{ value: curve[0][1], label: "this repair" }],
+    },
     series: [
       {
         name: "Rules at other limits",
