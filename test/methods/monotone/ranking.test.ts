@@ -1,15 +1,15 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { measuresOf } from "../../src/methods/monotone/gauges";
-import { mapScores } from "../../src/methods/monotone/maps";
-import { Sample, type Rows } from "../../src/methods/monotone/sample";
-import { rankingGauges } from "../../src/methods/ranking/cross-auc";
-import { isBeaten } from "../../src/methods/ranking/frontier";
-import { comparedPair, fitPair } from "../../src/methods/ranking/pair";
-import { topLoss } from "../../src/methods/ranking/rescorer";
-import { proportionalTransport } from "../../src/methods/ranking/transport";
-import { piecewiseAt } from "../../src/models/repair/rule";
-import { distributionOf } from "../../src/numerics/distribution";
+import { measuresOf } from "../../../src/methods/monotone/gauges";
+import { mapScores } from "../../../src/methods/monotone/maps";
+import { Sample, type Rows } from "../../../src/methods/monotone/sample";
+import { rankingGauges } from "../../../src/methods/ranking/cross-auc";
+import { isBeaten } from "../../../src/methods/ranking/frontier";
+import { comparedPair, fitPair } from "../../../src/methods/ranking/pair";
+import { topLoss } from "../../../src/methods/ranking/rescorer";
+import { proportionalTransport } from "../../../src/methods/ranking/transport";
+import { piecewiseAt } from "../../../src/models/repair/rule";
+import { distributionOf } from "../../../src/numerics/distribution";
 import { expectClose, normals, people, rowsOf } from "./support";
 
 const WORKED = rowsOf({

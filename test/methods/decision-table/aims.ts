@@ -1,5 +1,5 @@
-import type { Comparison } from "../../src/contract/plan";
-import type { Aim } from "../../src/methods/fitting";
+import type { Comparison } from "../../../src/contract/plan";
+import type { Aim } from "../../../src/methods/fitting";
 
 /** An aim from text such as "accuracy >= 0.8". `aimed` is the limit after the margin. */
 export function aim(text: string, by = ["g"], aimed?: number): Aim {

@@ -1,17 +1,17 @@
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { Plan } from "../../src/contract/plan";
-import { UNMONITORED } from "../../src/contract/progress";
-import { openDatabase } from "../../src/data/database";
-import { openDataset } from "../../src/data/dataset";
-import { measureGroups } from "../../src/measures/group-measures";
-import type { Aim } from "../../src/methods/fitting";
-import { Sample, groupingOf, overall } from "../../src/methods/monotone/sample";
-import { choose, evenStrengths, type Path } from "../../src/methods/monotone/search";
-import { valuesOf } from "../../src/methods/monotone/values";
-import { quantileGauges } from "../../src/methods/quantiles/repair";
-import { readFitRows } from "../../src/review/fitting/rows";
-import { folderWith } from "../support/folder";
+import { Plan } from "../../../src/contract/plan";
+import { UNMONITORED } from "../../../src/contract/progress";
+import { openDatabase } from "../../../src/data/database";
+import { openDataset } from "../../../src/data/dataset";
+import { measureGroups } from "../../../src/measures/group-measures";
+import type { Aim } from "../../../src/methods/fitting";
+import { Sample, groupingOf, overall } from "../../../src/methods/monotone/sample";
+import { choose, evenStrengths, type Path } from "../../../src/methods/monotone/search";
+import { valuesOf } from "../../../src/methods/monotone/values";
+import { quantileGauges } from "../../../src/methods/quantiles/repair";
+import { readFitRows } from "../../../src/review/fitting/rows";
+import { folderWith } from "../../support/folder";
 import { csvOf, expectClose, people, rowsOf } from "./support";
 
 it.each([">=", "<="])(

@@ -7,17 +7,17 @@ import {
   lossOf,
   summarise,
   tableAim,
-} from "../../src/methods/counterfactual/chances";
-import { FALSE_NEGATIVE, FALSE_POSITIVE } from "../../src/methods/counterfactual/declaration";
+} from "../../../src/methods/counterfactual/chances";
+import { FALSE_NEGATIVE, FALSE_POSITIVE } from "../../../src/methods/counterfactual/declaration";
 import {
   falseNegativeRate,
   falsePositiveRate,
   flippedShare,
   loss,
   type Sample,
-} from "../../src/methods/counterfactual/estimates";
-import { whatIfRate } from "../../src/methods/counterfactual/what-if";
-import { solveTable } from "../../src/methods/decision-table/solve";
+} from "../../../src/methods/counterfactual/estimates";
+import { whatIfRate } from "../../../src/methods/counterfactual/what-if";
+import { solveTable } from "../../../src/methods/decision-table/solve";
 import { aim } from "../decision-table/aims";
 import { fitRows } from "../thresholds/rows";
 

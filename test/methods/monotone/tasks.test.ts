@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { reportOf } from "../support/cli";
-import { folderWith } from "../support/folder";
+import { reportOf } from "../../support/cli";
+import { folderWith } from "../../support/folder";
 import { csvOf, people } from "./support";
 
 const TABLE = csvOf(

@@ -1,5 +1,5 @@
-import type { Cutoff } from "../../src/measures/outcomes";
-import type { FitRows } from "../../src/methods/fitting";
+import type { Cutoff } from "../../../src/measures/outcomes";
+import type { FitRows } from "../../../src/methods/fitting";
 
 export interface Row {
   group: number;

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { seededRandom } from "../../src/numerics/random";
-import { reportOf } from "../support/cli";
-import { folderWith } from "../support/folder";
+import { seededRandom } from "../../../src/numerics/random";
+import { reportOf } from "../../support/cli";
+import { folderWith } from "../../support/folder";
 
 /** Low points are positive. Group B has higher points, and C is rare. */
 function table(): string {

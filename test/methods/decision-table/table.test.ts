@@ -1,10 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { InputError } from "../../src/contract/errors";
-import { collapseFinding } from "../../src/methods/decision-table/collapse";
-import { outcomesOf, tableMeasure } from "../../src/methods/decision-table/rates";
-import { solveTable } from "../../src/methods/decision-table/solve";
-import { NO_MASS, plainChoices, type TableProblem } from "../../src/methods/decision-table/table";
-import type { Aim } from "../../src/methods/fitting";
+import { InputError } from "../../../src/contract/errors";
+import { collapseFinding } from "../../../src/methods/decision-table/collapse";
+import { outcomesOf, tableMeasure } from "../../../src/methods/decision-table/rates";
+import { solveTable } from "../../../src/methods/decision-table/solve";
+import {
+  NO_MASS,
+  plainChoices,
+  type TableProblem,
+} from "../../../src/methods/decision-table/table";
+import type { Aim } from "../../../src/methods/fitting";
 import { aim } from "./aims";
 
 /** Positives and negatives with a low and a high score, in group A and then in group B. */

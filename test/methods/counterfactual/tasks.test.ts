@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { seededRandom } from "../../src/numerics/random";
-import { reportOf } from "../support/cli";
-import { folderWith } from "../support/folder";
+import { seededRandom } from "../../../src/numerics/random";
+import { reportOf } from "../../support/cli";
+import { folderWith } from "../../support/folder";
 
 const sigmoid = (value: number) => 1 / (1 + Math.exp(-value));
 

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import type { Cutoff } from "../../src/measures/outcomes";
-import { fitCutoffs, type CutoffSettings } from "../../src/methods/thresholds/cutoffs";
-import { problemOf } from "../../src/methods/thresholds/problem";
-import { piecewiseAt } from "../../src/models/repair/rule";
-import { solveProgram, type Constraint } from "../../src/numerics/linear-program";
-import { seededRandom } from "../../src/numerics/random";
+import type { Cutoff } from "../../../src/measures/outcomes";
+import { fitCutoffs, type CutoffSettings } from "../../../src/methods/thresholds/cutoffs";
+import { problemOf } from "../../../src/methods/thresholds/problem";
+import { piecewiseAt } from "../../../src/models/repair/rule";
+import { solveProgram, type Constraint } from "../../../src/numerics/linear-program";
+import { seededRandom } from "../../../src/numerics/random";
 import { aim } from "../decision-table/aims";
 import { fitRows, type Row } from "./rows";
 

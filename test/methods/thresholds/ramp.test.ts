@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { cutoffBound, paperBound } from "../../src/methods/thresholds/guarantees";
-import { problemOf } from "../../src/methods/thresholds/problem";
-import { fitRamp, tuneRamp, type RampSettings } from "../../src/methods/thresholds/ramp-fit";
-import { impossibilityWitness } from "../../src/methods/thresholds/witness";
-import { piecewiseAt } from "../../src/models/repair/rule";
+import { cutoffBound, paperBound } from "../../../src/methods/thresholds/guarantees";
+import { problemOf } from "../../../src/methods/thresholds/problem";
+import { fitRamp, tuneRamp, type RampSettings } from "../../../src/methods/thresholds/ramp-fit";
+import { impossibilityWitness } from "../../../src/methods/thresholds/witness";
+import { piecewiseAt } from "../../../src/models/repair/rule";
 import { aim } from "../decision-table/aims";
 import { fitRows, type Row } from "./rows";
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect } from "vitest";
-import type { Rows } from "../../src/methods/monotone/sample";
-import { distributionOf } from "../../src/numerics/distribution";
-import { seededRandom } from "../../src/numerics/random";
+import type { Rows } from "../../../src/methods/monotone/sample";
+import { distributionOf } from "../../../src/numerics/distribution";
+import { seededRandom } from "../../../src/numerics/random";
 
 /** Rows grouped by a column `g`, whose groups are named 0, 1 and so on. */
 export function rowsOf(

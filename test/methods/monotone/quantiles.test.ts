@@ -1,24 +1,24 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { partWay, pinned, linesThrough } from "../../src/methods/monotone/maps";
+import { partWay, pinned, linesThrough } from "../../../src/methods/monotone/maps";
 import {
   disparityLimits,
   pairwiseDisparity,
   pooledDisparity,
   pseudoDisparity,
-} from "../../src/methods/quantiles/disparity";
-import { matchQuantiles } from "../../src/methods/quantiles/match";
-import { piecewiseAt } from "../../src/models/repair/rule";
-import { distributionOf, type Distribution } from "../../src/numerics/distribution";
+} from "../../../src/methods/quantiles/disparity";
+import { matchQuantiles } from "../../../src/methods/quantiles/match";
+import { piecewiseAt } from "../../../src/models/repair/rule";
+import { distributionOf, type Distribution } from "../../../src/numerics/distribution";
 import {
   barycenter,
   couple,
   ksDistance,
   projection,
   wassersteinDistance,
-} from "../../src/numerics/line-transport";
-import { solveProgram } from "../../src/numerics/linear-program";
-import { seededRandom } from "../../src/numerics/random";
+} from "../../../src/numerics/line-transport";
+import { solveProgram } from "../../../src/numerics/linear-program";
+import { seededRandom } from "../../../src/numerics/random";
 import { distributions, expectClose } from "./support";
 
 const of = (...values: number[]) => distributionOf(values);
