@@ -11,6 +11,7 @@ import { DEFAULT_BUDGET, type IndividualOptions } from "./declaration";
 import { resolveDomain } from "./domain";
 import type { Problem } from "./proof/problem";
 import { proverFor } from "./proof/provers";
+import { untouched } from "./proof/refine";
 import { findRegions } from "./regions";
 import { tryRows } from "./rows";
 import { Sampler } from "./sampler";
@@ -52,8 +53,7 @@ export async function certifyIndividual(
   const start = performance.now();
   const seconds = (): number => (performance.now() - start) / 1000;
   const after = (limit: number) => (): boolean => signal.aborted || seconds() >= limit;
-  const whole = [{ box: prover.root, mass: 1, lower: 0, upper: 1, work: 0, coarsest: 1 }];
-  await sampler.look(whole, pointsIn(FIRST_LOOK), false, after(budget));
+  await sampler.look([untouched(prover.root)], pointsIn(FIRST_LOOK), false, after(budget));
   const lastLook = Math.min(
     LAST_LOOK.most,
     Math.max(LAST_LOOK.least, budget * LAST_LOOK.perSecond),
@@ -117,8 +117,8 @@ export async function certifyIndividual(
     },
     enough: async () => {
       if (!options.stop_early || task.requirements.length === 0) return false;
-      if (asksForSamples && !isSettled() && search.work > 3 * looked && nextLook < lastLook) {
-        [looked, nextLook] = [search.work + 10, 2 * nextLook];
+      if (asksForSamples && !isSettled() && search.boxes > 3 * looked && nextLook < lastLook) {
+        [looked, nextLook] = [search.boxes + 10, 2 * nextLook];
         await sampler.look(search.pieces, pointsIn(nextLook), false, after(budget - reserved));
       }
       return isSettled();
@@ -137,5 +137,5 @@ export async function certifyIndividual(
       ? witnesses
       : await sampler.hunt(search.pieces, size, after(budget));
   const regions = findRegions(domain.free, witnesses);
-  return resultOf({ ...soFar(), end: { ending, examples, regions, boxes: search.work } });
+  return resultOf({ ...soFar(), end: { ending, examples, regions, boxes: search.boxes } });
 }

@@ -40,6 +40,7 @@ export const individual: MethodDeclaration = {
   ],
   options,
   needs: ["model", "weights"],
+  timed: true,
   measures: [
     {
       ...share,

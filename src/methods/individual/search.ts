@@ -8,7 +8,7 @@
  */
 import { setImmediate } from "node:timers/promises";
 import type { Problem, Prover, Tie } from "./proof/problem";
-import { refine, type Job, type Piece } from "./proof/refine";
+import { refine, untouched, type Job, type Piece } from "./proof/refine";
 import { Threads, type Lane } from "./threads";
 
 export interface Limits {
@@ -42,6 +42,8 @@ const LAST_ROUND = 24;
 /** Boxes in a piece, and in one message to a thread. */
 const PIECE_WORK = 400;
 const MOST_PIECES = 50_000;
+/** Up to here every box is kept as a piece, so that no round repeats the work of the one before. */
+const FEW_BOXES = 12_000;
 /** In milliseconds: shorter rounds are not worth starting threads for. */
 const SHORT_ROUND = 8;
 
@@ -49,7 +51,8 @@ export class Search implements Limits {
   lower = 0;
   upper = 1;
   /** Boxes assessed so far. */
-  work = 0;
+  boxes = 0;
+  private work = 0;
   /** They cover all of the domain that is not proved fair. */
   private readonly kept = new Set<Piece>();
   private sums = { lower: 0, upper: 1 };
@@ -61,7 +64,7 @@ export class Search implements Limits {
     private readonly prover: Prover,
     private readonly settings: SearchSettings,
   ) {
-    this.kept.add({ box: prover.root, mass: 1, lower: 0, upper: 1, work: 1, coarsest: 1 });
+    this.kept.add(untouched(prover.root));
   }
 
   get pieces(): Piece[] {
@@ -159,6 +162,8 @@ export class Search implements Limits {
     const order = new Map<Piece, readonly Piece[]>(this.pieces.map((piece) => [piece, [piece]]));
     // Small rounds are cut finer, so that every thread has a part in them.
     const batchWork = Math.min(PIECE_WORK, 4 + this.work / 16);
+    // Read before any answer comes in, as their order depends on the threads.
+    const { boxes } = this;
     let next = 0;
     const serve = async (lane: Lane): Promise<void> => {
       while (next < pending.length && (this.work === 0 || !this.stopped())) {
@@ -168,9 +173,11 @@ export class Search implements Limits {
         while (next < pending.length && expected < batchWork) {
           const piece = pending[next++];
           const grain = grainFor(piece);
-          const work = piece.work * (from / grain) ** GROWTH;
-          const wanted = Math.ceil(Math.log2(work / batchWork));
-          jobs.push({ box: piece.box, grain, divisions: Math.min(mostDivisions, wanted) });
+          const growth = (from / grain) ** GROWTH;
+          const work = piece.work * growth;
+          const few = boxes * growth < FEW_BOXES && room > 2 * FEW_BOXES;
+          const wanted = Math.min(mostDivisions, Math.ceil(Math.log2(work / batchWork)));
+          jobs.push({ box: piece.box, grain, divisions: few ? Infinity : wanted });
           expected += work;
         }
         for (const [k, parts] of (await lane(jobs)).entries()) {
@@ -196,6 +203,7 @@ export class Search implements Limits {
     const parts: Piece[] = [];
     for (const piece of answer) {
       this.work += piece.work;
+      this.boxes += piece.boxes;
       if (piece.upper > 0)
         parts.push(piece.ties && !this.stopped() ? await this.settle(piece, piece.ties) : piece);
     }

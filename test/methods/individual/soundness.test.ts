@@ -21,9 +21,7 @@ describe.each(BODIES)("random %s models", (kind) => {
       const { body } = problem.lifted;
       // Few points are run one by one, so that most of the work falls to the bounds.
       const prover =
-        body.kind === "trees"
-          ? new TreeProver(problem, body)
-          : new NetworkProver(problem, body, 48);
+        body.kind === "trees" ? new TreeProver(problem, body) : new NetworkProver(problem, body, 2);
       const holds = ({ lower, upper }: { lower: number; upper: number }) => {
         expect(lower, `seed ${seed}`).toBeLessThanOrEqual(truth + 1e-12);
         expect(upper, `seed ${seed}`).toBeGreaterThanOrEqual(truth - 1e-12);

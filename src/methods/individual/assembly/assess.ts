@@ -26,10 +26,7 @@ export function assess(
   }
   let bent = boundMargins(network);
   if (credit.settle()) return -1;
-  if (enumeration.fits()) {
-    enumeration.run();
-    return -1;
-  }
+  if (enumeration.pays(0)) return enumerate(enumeration);
   credit.count(0);
   inheritWorth(network, level);
   let setAside = 0.0;
@@ -39,6 +36,12 @@ export function assess(
     bent = boundMargins(network);
     credit.count(setAside);
   }
+  if (enumeration.pays(credit.upper - credit.lower)) return enumerate(enumeration);
   keepWorth(network, level);
   return splitter.choose();
+}
+
+function enumerate(enumeration: Enumeration): i32 {
+  enumeration.run();
+  return -1;
 }

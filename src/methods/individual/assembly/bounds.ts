@@ -2,7 +2,8 @@
  * Bounds that hold at every point of a box, for the model as its runtime computes it: a sum of n
  * terms, in any order, is within n roundoffs of their total size.
  */
-import { LEVELS, Layer, RELU, activate, relax } from "./layer";
+import { RELU, activate } from "./curves";
+import { LEVELS, Layer, relax } from "./layer";
 import { Network } from "./network";
 import { TABLE, greater, lesser } from "./space";
 

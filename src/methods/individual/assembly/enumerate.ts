@@ -1,5 +1,6 @@
 /** Settles a small box point by point, two copies at a time. */
-import { Layer, RELU, activate, dot } from "./layer";
+import { RELU, activateBoth } from "./curves";
+import { Layer } from "./layer";
 import { Network } from "./network";
 import {
   CONTINUOUS,
@@ -13,13 +14,20 @@ import {
   integers,
 } from "./space";
 
+/** A box that bounds say nothing of is run when it has this many times the usual points. */
+const WIDE_OPEN = 24;
+
 export class Enumeration {
   /** Points too close to a cut to call: a position for each variable, then a share of the box. */
   ties: Floats;
   tieCount: i32 = 0;
+  pointCount: i32 = 0;
   private digits: Integers;
+  private offsets: Integers;
   /** `sums[(axis + 1) * size + place]`: the first layer's sum over the axes up to that one. */
   private sums: Floats;
+  /** Likewise, the chance of the values so far. */
+  private chances: Floats;
   private errors: Floats;
   private laterErrors: Floats;
   private outputs: StaticArray<v128>;
@@ -31,35 +39,40 @@ export class Enumeration {
     widest: i32,
     private mostPoints: i32,
   ) {
-    this.ties = floats(mostPoints * (variables + 1));
+    this.ties = floats(WIDE_OPEN * mostPoints * (variables + 1));
     this.digits = integers(variables);
+    this.offsets = integers(widest);
     this.sums = floats((variables + 1) * widest);
+    this.chances = floats(variables + 1);
     this.errors = floats(widest);
     this.laterErrors = floats(widest);
     this.outputs = new StaticArray<v128>(widest);
     this.laterOutputs = new StaticArray<v128>(widest);
   }
 
-  fits(): bool {
+  /** Whether running every point is cheaper than splitting, when bounds leave this share open. */
+  pays(open: f64): bool {
     const space = this.network.space;
     let points = 1.0;
     for (let a = 0; a < space.axisCount; a++) {
       points *= space.axes[a].kind === CONTINUOUS ? Infinity : space.axes[a].count;
     }
-    return points <= f64(this.mostPoints);
+    return points <= f64(this.mostPoints) * (1 + (WIDE_OPEN - 1) * open);
   }
 
-  /** Sets the credit's limits. The neurons must be bounded, and not trimmed. */
+  /** Sets the credit's limits. The neurons must have been bounded on this box. */
   run(): void {
     const space = this.network.space;
     const credit = this.network.credit;
     credit.lower = credit.upper = 0;
     this.boundErrors();
+    this.chances[0] = 1;
     for (let a = 0; a < space.axisCount; a++) this.digits[a] = 0;
     let changed = 0;
     do {
       for (let a = changed; a < space.axisCount; a++) this.addAxis(a);
       this.judge();
+      this.pointCount++;
       changed = space.axisCount - 1;
       while (changed >= 0 && f64(++this.digits[changed]) === space.axes[changed].count) {
         this.digits[changed--] = 0;
@@ -92,6 +105,8 @@ export class Enumeration {
     const axis = space.axes[a];
     const digit = this.digits[a];
     const column = axis.column + (axis.kind === TABLE ? digit : 0);
+    const chance = axis.kind === STEPS ? 1 / axis.count : space.chances[axis.first + digit];
+    this.chances[a + 1] = this.chances[a] * chance;
     let value = 1.0;
     if (axis.kind === STEPS) value = f64(2 * digit) / (axis.count - 1) - 1;
     if (axis.kind === POINTS) value = space.points[axis.first + digit];
@@ -102,13 +117,8 @@ export class Enumeration {
   }
 
   private judge(): void {
-    const space = this.network.space;
     const credit = this.network.credit;
-    let chance = 1.0;
-    for (let a = 0; a < space.axisCount; a++) {
-      const axis = space.axes[a];
-      chance *= axis.kind === STEPS ? 1 / axis.count : space.chances[axis.first + this.digits[a]];
-    }
+    const chance = this.chances[this.network.space.axisCount];
     let found = -1;
     let tied = false;
     for (let copy = 0; copy < credit.copies; copy += 2) {
@@ -135,15 +145,17 @@ export class Enumeration {
     const sums = this.network.space.axisCount * first.size;
     for (let place = 0; place < first.count; place++) {
       const bias = f64x2(first.neuron(one, place).bias, first.neuron(two, place).bias);
-      outputs[place] = activated(first, f64x2.add(bias, f64x2.splat(this.sums[sums + place])));
+      outputs[place] = activateBoth(
+        first.activation,
+        f64x2.add(bias, f64x2.splat(this.sums[sums + place])),
+      );
     }
     for (let depth = 1; depth < layers.length; depth++) {
       const layer = layers[depth];
-      const inputs = layers[depth - 1].count;
-      for (let j = inputs; j < layer.stride; j++) outputs[j] = f64x2.splat(0);
+      multiplySparse(layer, outputs, layers[depth - 1].count, this.offsets, later);
       for (let place = 0; place < layer.count; place++) {
         const bias = f64x2.splat(layer.neuron(0, place).bias);
-        later[place] = activated(layer, f64x2.add(bias, dot(layer, place, outputs)));
+        later[place] = activateBoth(layer.activation, f64x2.add(bias, later[place]));
       }
       const used = outputs;
       outputs = later;
@@ -180,10 +192,39 @@ export class Enumeration {
   }
 }
 
-function activated(layer: Layer, sums: v128): v128 {
-  if (layer.activation === RELU) return f64x2.pmax(sums, f64x2.splat(0));
-  return f64x2(
-    activate(layer.activation, f64x2.extract_lane(sums, 0)),
-    activate(layer.activation, f64x2.extract_lane(sums, 1)),
-  );
+/** A layer's rows times a vector, four rows at a time, past the zeros that ReLUs leave. Uses the vector up. */
+function multiplySparse(
+  layer: Layer,
+  vector: StaticArray<v128>,
+  length: i32,
+  offsets: Integers,
+  product: StaticArray<v128>,
+): void {
+  let count = 0;
+  for (let j = 0; j < length; j++) {
+    const value = vector[j];
+    vector[count] = value;
+    offsets[count] = j * 8;
+    count += i32(v128.any_true(value));
+  }
+  const rowBytes = usize(layer.stride) * 8;
+  for (let place = 0; place < layer.count; place += 4) {
+    const row = changetype<usize>(layer.rows) + usize(place) * rowBytes;
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let k = 0; k < count; k++) {
+      const value = vector[k];
+      const at = row + usize(offsets[k]);
+      a = f64x2.add(a, f64x2.mul(value, v128.load64_splat(at)));
+      b = f64x2.add(b, f64x2.mul(value, v128.load64_splat(at + rowBytes)));
+      c = f64x2.add(c, f64x2.mul(value, v128.load64_splat(at + 2 * rowBytes)));
+      d = f64x2.add(d, f64x2.mul(value, v128.load64_splat(at + 3 * rowBytes)));
+    }
+    product[place] = a;
+    product[place + 1] = b;
+    product[place + 2] = c;
+    product[place + 3] = d;
+  }
 }

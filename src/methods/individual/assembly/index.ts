@@ -18,8 +18,8 @@ let ensemble!: Ensemble;
 let splitter!: Splitter;
 let mostColumns = 0;
 
-/** The limits on the unfair share, and the number of ties, after `assessNetwork` or `assessTables`. */
-export const results = floats(3);
+/** The limits on the unfair share, the number of ties and that of points run, after `assessNetwork` or `assessTables`. */
+export const results = floats(4);
 
 export function setUp(
   variables: i32,
@@ -92,16 +92,17 @@ export function ties(): Floats {
 
 /** Assesses `box()`, and returns the variable to split, or -1 when splitting cannot help. */
 export function assessNetwork(level: i32): i32 {
-  enumeration.tieCount = 0;
+  enumeration.tieCount = enumeration.pointCount = 0;
   const variable = assess(network, enumeration, splitter, level);
-  report(enumeration.tieCount);
+  report();
+  results[2] = enumeration.tieCount;
+  results[3] = enumeration.pointCount;
   return variable;
 }
 
-function report(ties: i32): void {
+function report(): void {
   results[0] = credit.lower;
   results[1] = credit.upper;
-  results[2] = ties;
 }
 
 /** For trees, whose bounds are tables: the caller lays out the axes and fills in the forms. */
@@ -148,5 +149,5 @@ export function assessTables(inMeanSquare: bool): void {
     credit.count(0);
     if (inMeanSquare) ensemble.assess();
   }
-  report(0);
+  report();
 }

@@ -1,13 +1,6 @@
 /** One layer of a network: its weights, and what is known of its neurons on the box at hand. */
+import { CAPPED_EXP, EXP_CAP, IDENTITY, RELU, TANH, activate } from "./curves";
 import { Floats, Integers, floats, formList, greater, integers, lesser } from "./space";
-
-export const IDENTITY = 0;
-export const RELU = 1;
-export const SIGMOID = 2;
-export const TANH = 3;
-/** exp(z), held at `EXP_CAP` once it gets there. Softmax probabilities are bounded through it. */
-export const CAPPED_EXP = 4;
-const EXP_CAP = 2.0;
 
 /** A flat lower line passes on none of the slack before it, so it is preferred beyond halfway. */
 const MOSTLY_ON = 0.7;
@@ -73,7 +66,7 @@ export class Layer {
     mostColumns: i32,
   ) {
     this.live = integers(size);
-    this.rows = floats(size * (inputs + 4));
+    this.rows = floats((size + 3) * (inputs + 4));
     this.leastOutput = floats(size);
     this.greatestOutput = floats(size);
     this.differs = integers(size);
@@ -99,16 +92,6 @@ export class Layer {
   }
 }
 
-export function activate(activation: i32, sum: f64): f64 {
-  if (activation === RELU) return greater(sum, 0);
-  return activation === IDENTITY ? sum : curve(activation, sum);
-}
-
-function curve(activation: i32, sum: f64): f64 {
-  if (activation === SIGMOID) return 1 / (1 + Math.exp(-sum));
-  return activation === TANH ? Math.tanh(sum) : lesser(EXP_CAP, Math.exp(sum));
-}
-
 /** Sets a neuron's two lines from its bounds. `error` is the runtime's, in a smooth function. */
 export function relax(neuron: Neuron, activation: i32, error: f64): void {
   const low = neuron.low;
@@ -128,14 +111,14 @@ export function relax(neuron: Neuron, activation: i32, error: f64): void {
 function relaxCurve(neuron: Neuron, activation: i32, error: f64): void {
   const low = neuron.low;
   const high = greater(low, neuron.high);
-  const start = curve(activation, low);
-  const end = curve(activation, high);
+  const start = activate(activation, low);
+  const end = activate(activation, high);
   const slope = high - low > 1e-9 ? (end - start) / (high - low) : 0;
   let least = lesser(start - slope * low, end - slope * high);
   let greatest = greater(start - slope * low, end - slope * high);
   for (let side = 0; slope > 0 && side < 2; side++) {
     const at = lesser(high, greater(low, turningPoint(activation, slope, side)));
-    const shift = curve(activation, at) - slope * at;
+    const shift = activate(activation, at) - slope * at;
     least = lesser(least, shift);
     greatest = greater(greatest, shift);
   }

@@ -1,5 +1,6 @@
 /** The forms of the output layer, and how much each neuron's slack costs them. */
-import { LEVELS, RELU } from "./layer";
+import { RELU } from "./curves";
+import { LEVELS } from "./layer";
 import { Network } from "./network";
 import { tuneSlopes } from "./slopes";
 import { greater } from "./space";

@@ -3,7 +3,8 @@
  * others, alpha-CROWN). A bound matters most at the likeliest point where it is zero, so the line
  * that is right for the neuron's sum there, as the bound's own lines compute it, is the better one.
  */
-import { RELU, dot } from "./layer";
+import { RELU } from "./curves";
+import { dot } from "./layer";
 import { Network } from "./network";
 import { Floats, Space, TABLE, greater, lesser } from "./space";
 

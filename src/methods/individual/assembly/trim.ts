@@ -6,7 +6,8 @@
  * aside as undecided. On the rest, the narrower range is valid, and every later bound gains by it.
  */
 import { keepShape } from "./bounds";
-import { Layer, Neuron, RELU, relax } from "./layer";
+import { RELU } from "./curves";
+import { Layer, Neuron, relax } from "./layer";
 import { Network } from "./network";
 import { shortfall } from "./shortfall";
 import { Floats, Space, greater } from "./space";

@@ -76,7 +76,7 @@ export class Kernel {
     return new Float64Array(this.call.memory.buffer, address);
   }
 
-  /** The limits on the unfair share, and the number of ties of the last box. */
+  /** Of the last box: the limits on its unfair share, its ties, and the points that were run. */
   results(): Float64Array {
     return this.view(this.call.results.value);
   }

@@ -14,6 +14,8 @@ type KernelLayer = Omit<Layer, "activation"> & { readonly activation: keyof type
 
 /** A box of up to this many points is quicker to run point by point than to split. */
 const MOST_POINTS = 1024;
+/** Fewer are run where they would take long, as a box cannot be interrupted. */
+const MOST_PRODUCTS = 1.7e8;
 
 export class NetworkProver implements Prover {
   readonly root: Box;
@@ -26,7 +28,7 @@ export class NetworkProver implements Prover {
   private readonly results: Float64Array;
   private readonly ties: Float64Array;
 
-  constructor(problem: Problem, body: Linear | Network, mostPoints = MOST_POINTS) {
+  constructor(problem: Problem, body: Linear | Network, mostPoints?: number) {
     const own: readonly KernelLayer[] =
       body.kind === "linear" ? [{ ...body, activation: "identity" }] : body.layers;
     const layers = [...own, ...marginLayers(problem.rule, own.at(-1)!.bias.length)];
@@ -39,6 +41,8 @@ export class NetworkProver implements Prover {
     const byUnit = (part: "weights" | "sizes"): number =>
       kernel.send(first.reads.flatMap((_, unit) => columns.map((column) => column[part][unit])));
 
+    const products =
+      problem.copies.length * layers.reduce((sum, { weights }) => sum + weights.length, 0);
     kernel.call.setUpNetwork(
       kernel.send(problem.rule.cuts),
       byUnit("sizes"),
@@ -48,7 +52,7 @@ export class NetworkProver implements Prover {
       ROUNDOFF[problem.lifted.precision],
       CURVE_ERROR[problem.lifted.precision],
       Math.max(columns.length, ...layers.map(({ bias }) => bias.length)),
-      mostPoints,
+      mostPoints ?? Math.max(16, Math.min(MOST_POINTS, Math.floor(MOST_PRODUCTS / products))),
     );
     let column = 0;
     first.variables.forEach(({ kind, centre, numbers, columns }, v) => {
@@ -102,7 +106,14 @@ export class NetworkProver implements Prover {
       if (high - low <= Math.abs(high) * 2 ** -48) split = -1;
     }
     const ties = this.results[2] > 0 ? this.readTies(mass) : undefined;
-    return { mass, lower: mass * this.results[0], upper: mass * this.results[1], split, ties };
+    return {
+      mass,
+      lower: mass * this.results[0],
+      upper: mass * this.results[1],
+      split,
+      ties,
+      points: this.results[3],
+    };
   }
 
   halves(box: Box, split: number): [Box, Box] {

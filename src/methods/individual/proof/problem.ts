@@ -76,6 +76,8 @@ export interface Assessment {
   /** For `halves`; -1 when splitting cannot help. */
   readonly split: number;
   readonly ties?: readonly Tie[];
+  /** How many of its points were run one by one. */
+  readonly points?: number;
 }
 
 export interface Prover {

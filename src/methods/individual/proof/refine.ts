@@ -10,9 +10,10 @@ export interface Job {
 }
 
 /** A box and the sum of what its parts proved. The parts are not kept, which bounds the memory. */
-export interface Piece extends Omit<Assessment, "split"> {
+export interface Piece extends Omit<Assessment, "split" | "points"> {
   readonly box: Box;
-  /** How many boxes were assessed, and ties found. */
+  readonly boxes: number;
+  /** Its boxes, with its ties and the points that were run counted as the boxes that they cost. */
   readonly work: number;
   /** The largest undecided share in a part that could still be split; 0 when there is none. */
   readonly coarsest: number;
@@ -20,17 +21,23 @@ export interface Piece extends Omit<Assessment, "split"> {
 
 /** Ties beyond these wait until their box has been divided into more pieces. */
 const MOST_TIES = 4096;
+const POINTS_PER_BOX = 512;
+
+export function untouched(box: Box): Piece {
+  return { box, mass: 1, lower: 0, upper: 1, boxes: 0, work: 1, coarsest: 1 };
+}
 
 /** What it returns holds even when `stopped` cuts it short. */
 export function refine(prover: Prover, job: Job, stopped: () => boolean): Piece[] {
-  let work = 0;
+  let [boxes, work] = [0, 0];
   let coarsest = 0;
   let ties: Tie[] = [];
   const finished = ({ split, lower, upper }: Assessment): boolean =>
     split < 0 || upper - lower <= job.grain || stopped();
 
   const sum = (box: Box, whole: Assessment, level: number): Assessment => {
-    work += 1 + (whole.ties?.length ?? 0);
+    boxes++;
+    work += 1 + (whole.ties?.length ?? 0) + (whole.points ?? 0) / POINTS_PER_BOX;
     if (finished(whole)) {
       if (whole.ties && ties.length < MOST_TIES) ties.push(...whole.ties);
       else if (whole.ties || whole.split >= 0)
@@ -52,9 +59,9 @@ export function refine(prover: Prover, job: Job, stopped: () => boolean): Piece[
     if (level < job.divisions && !finished(whole)) {
       return prover.halves(box, whole.split).flatMap((half) => divide(half, level + 1));
     }
-    [work, coarsest, ties] = [0, 0, []];
+    [boxes, work, coarsest, ties] = [0, 0, 0, []];
     const { mass, lower, upper } = sum(box, whole, level);
-    const piece = { box, mass, lower, upper, work, coarsest };
+    const piece = { box, mass, lower, upper, boxes, work, coarsest };
     return [coarsest === 0 && ties.length > 0 ? { ...piece, ties } : piece];
   };
 
