@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import { marginOptions } from "../margins/options";
 import { strengthOption, trainingOptions } from "../training/options";
 
 const options = z.strictObject({
@@ -26,6 +27,7 @@ const options = z.strictObject({
     .default(1)
     .describe("The gap beyond which the penalty grows in a straight line, and no longer with its square."),
   strength: strengthOption("The paper's lambda is strength / (1 + strength)."),
+  ...marginOptions,
   seeds: z
     .int()
     .min(1)

@@ -3,7 +3,6 @@ import type { Examples } from "../../learn/examples";
 import { take } from "../../learn/matrix";
 import * as ops from "../../learn/ops";
 import type { Hooks } from "../../learn/training";
-import { decisionsOf } from "./measures";
 import { groupGaps, ratePenalty, type Kernel, type Term } from "./penalty";
 
 export interface RateSettings extends Kernel {
@@ -18,24 +17,23 @@ export interface RateSettings extends Kernel {
  * two that it showed is added to the smoothed gaps, and the penalty pulls the real ones to zero.
  */
 export function rateHooks({ matrix, weights }: Examples, terms: readonly Term[], settings: RateSettings): () => Hooks {
-  const { strength, uncorrected = !!process.env.UNC } = settings;
+  const { strength, uncorrected } = settings;
   return () => {
-    const latest = new Float64Array(matrix.rows);
+    const errors = new Float64Array(matrix.rows);
     let corrected = terms;
     return {
       penalty({ outputs, rows }) {
         const own = corrected.map((term) => ({ ...term, codes: take(term.codes, rows) }));
         const batch = { ...settings, weights: weights && take(weights, rows), unseen: uncorrected ? 0 : 1 - rows.length / matrix.rows };
         const penalty = ops.custom(ops.sigmoid(outputs), (scores) => {
-          rows.forEach((row, at) => (latest[row] = scores[at]));
-          return ratePenalty(scores, own, batch);
+          const slope = ratePenalty(scores, own, batch);
+          rows.forEach((row, at) => (errors[row] = Number(scores[at] >= settings.threshold) - slope.smoothed[at]));
+          return slope;
         });
         return ops.multiply(penalty, strength);
       },
       afterEpoch() {
         if (uncorrected) return;
-        const smoothed = decisionsOf(latest, settings, true);
-        const errors = decisionsOf(latest, settings, false).map((hard, row) => hard - smoothed[row]);
         corrected = terms.map((term) => ({ ...term, offsets: groupGaps(errors, term, weights).gaps }));
       },
     };

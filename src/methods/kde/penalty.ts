@@ -37,12 +37,12 @@ export function kernelDensity(score: number, { threshold, bandwidth }: Kernel): 
 }
 
 /** The Huber loss of each group's smoothed rate minus its term's, summed, with its gradient in the scores. */
-export function ratePenalty(scores: Float64Array, terms: readonly Term[], settings: PenaltySettings): Slope {
+export function ratePenalty(scores: Float64Array, terms: readonly Term[], settings: PenaltySettings): Slope & { smoothed: Float64Array } {
   const smoothed = scores.map((score) => smoothedDecision(score, settings));
   const gradient = new Float64Array(scores.length);
   const value = terms.reduce((sum, term) => sum + addTerm(smoothed, term, settings, gradient), 0);
   for (let row = 0; row < scores.length; row++) gradient[row] *= kernelDensity(scores[row], settings);
-  return { value, gradient };
+  return { value, gradient, smoothed };
 }
 
 /** Each group's weighted mean, and its distance from that of all of them. Both are NaN without weight. */

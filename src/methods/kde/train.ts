@@ -1,11 +1,13 @@
 /** Trains towards equal rates of decisions (Cho, Hwang and Suh, "A Fair Classifier Using Kernel Density Estimation"). */
 import type { View } from "../../contract/views";
 import { groupName, groupingName, listOf } from "../../contract/words";
-import type { Aim, FitFunction } from "../fitting";
+import type { Hooks } from "../../learn/training";
+import type { FitFunction } from "../fitting";
+import { marginLoss } from "../margins/loss";
+import { countCells, marginsOf, offsetsOf } from "../margins/margins";
 import type { Sample } from "../monotone/sample";
-import { groupingOf } from "../training/aims";
 import { batchSizeFor, type Cells } from "../training/batch-size";
-import { penalisedGroupings } from "../training/groupings";
+import { comparedCells, comparesRates, criterionOf, describeCells, finestOf } from "../training/groupings";
 import { ownMeasures, sampleOf } from "../training/own-measures";
 import { fitPenalised, type Penalty } from "../training/penalised";
 import { seedSpread } from "../training/seeds";
@@ -16,28 +18,28 @@ import { rateHooks } from "./hooks";
 import { kdeGauges, labelsOf, ownValue, termOf } from "./measures";
 import { kernelDensity, type Kernel } from "./penalty";
 
-const LABELS = { parity: [undefined], odds: [1, 0], opportunity: [1] } as const;
-const STEPS = Number(process.env.STEPS ?? 400);
+const STEPS = 400;
 const MOST_DENSITIES = 8;
 
 export const trainKde: FitFunction<KdeOptions> = async (context) => {
   const { options, task } = context;
   const trainer = await Trainer.open(context);
   const kernel = { threshold: 0.5, bandwidth: options.bandwidth };
-  const compared = comparedCells(trainer, options);
+  const compared = comparedCells(trainer, labelsOf, options.criterion, "parity");
   const batchSize = batchSizeFor(trainer.rows.fit, compared, options.batch_size);
   const penaltyOf = (own: Trainer): Penalty => ({
     first: 8,
     most: 2048,
     fixed: options.strength,
     measures: kde.measures,
-    moves: (aim) => moves(aim, options),
+    moves: (aim) => comparesRates(aim, labelsOf, options.criterion),
     measure: (wish, rows, scores) => ownValue(wish, rows, scores, kernel),
     shows: compared.slice(0, 1).map(({ grouping, label }) => ({ measure: label === undefined ? "ddp" : "deo", by: grouping.by, op: "<=" })),
     trainAt(strength, from) {
       const { fit } = own.rows;
       const terms = compared.map((cells) => termOf(fit, cells));
-      const hooks = rateHooks(fit, terms, { ...kernel, huber: options.huber, strength });
+      const rates = rateHooks(fit, terms, { ...kernel, huber: options.huber, strength });
+      const hooks = (): Hooks => ({ ...rates(), ...marginHook(own, compared, options) });
       return own.run({ ...own.settings(STEPS, batchSize), ...from, hooks });
     },
   });
@@ -62,24 +64,14 @@ export const trainKde: FitFunction<KdeOptions> = async (context) => {
   };
 };
 
-function moves({ measure, by }: Aim, { criterion }: KdeOptions): boolean {
-  const labels = labelsOf(measure);
-  const penalised: readonly Cells["label"][] = criterion ? LABELS[criterion] : labels;
-  return by.length > 0 && labels.length > 0 && labels.every((label) => penalised.includes(label));
-}
-
-function comparedCells(trainer: Trainer, options: KdeOptions): Cells[] {
-  const aims = trainer.context.aims.filter((aim) => moves(aim, options));
-  return penalisedGroupings(trainer, aims).flatMap((grouping) => {
-    const asked = aims.filter(({ by }) => groupingOf(trainer.rows.all, by) === grouping).flatMap(({ measure }) => labelsOf(measure));
-    const labels = options.criterion || asked.length === 0 ? LABELS[options.criterion ?? "parity"] : new Set(asked);
-    return [...labels].map((label) => ({ grouping, label }));
-  });
-}
-
-function describeCells({ grouping, label }: Cells): string {
-  const rate = label === undefined ? "selection" : label ? "true positive" : "false positive";
-  return `${rate} rate by ${groupingName(grouping.by)}`;
+/** Margins for small cells, as `train margins` has them, where the options ask for any. */
+function marginHook({ rows: { fit } }: Trainer, compared: readonly Cells[], options: KdeOptions): Hooks {
+  const { class_margin = 0, cell_margin = 0, scale } = options;
+  if (class_margin + cell_margin === 0) return {};
+  const grouping = finestOf(compared.map((cells) => cells.grouping));
+  const settings = { ...options, class_margin, cell_margin, criterion: criterionOf(compared) };
+  const offsets = offsetsOf(fit, grouping, marginsOf(countCells(fit, grouping), settings));
+  return { loss: (batch) => marginLoss(batch.outputs, batch, { offsets, scale }) };
 }
 
 function densities(sample: Sample, { threshold, bandwidth }: Kernel): View[] {

@@ -32,7 +32,7 @@ export interface Penalty {
   readonly shows?: readonly Wish[];
 }
 
-export interface PenalisedFit extends Required<Omit<FitResult, "evaluate">> {
+export interface PenalisedFit extends Required<Omit<FitResult, "evaluate" | "files">> {
   readonly body: Body;
   readonly strength: number;
   readonly record: SearchRecord;

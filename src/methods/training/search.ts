@@ -114,7 +114,8 @@ function shapeOf(body: Body): string {
     .join();
 }
 
-function blend(from: Body, to: Body, share: number): Body {
+/** `share` of the way from one body's weights to another's. They must have one shape. */
+export function blend(from: Body, to: Body, share: number): Body {
   const mix = (a: Float64Array, b: Float64Array): Float64Array =>
     a.map((value, at) => value + share * (b[at] - value));
   const others = layersOf(to);

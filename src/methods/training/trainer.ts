@@ -115,7 +115,7 @@ export class Trainer {
   result(
     trained: Pick<Trained, "body" | "history">,
     assessed = this.assess(trained),
-  ): Required<Omit<FitResult, "evaluate">> {
+  ): Required<Omit<FitResult, "evaluate" | "files">> {
     const { encoding, fit, validation, all } = this.rows;
     const { body, history } = trained;
     const alike = decidesAlike(all, assessed.scores);

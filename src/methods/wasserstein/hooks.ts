@@ -6,6 +6,7 @@ import type { Context, Hooks } from "../../learn/training";
 import { distributionOf, type Distribution } from "../../numerics/distribution";
 import type { FitGrouping } from "../fitting";
 import { membersOf, scoresOf } from "../training/aims";
+import { finestOf } from "../training/groupings";
 import type { TrainingRows } from "../training/rows";
 import type { WassersteinOptions } from "./declaration";
 import { targetOf, transportPenalty } from "./penalty";
@@ -28,7 +29,7 @@ export interface TransportSettings extends Pick<WassersteinOptions, "weighting" 
  */
 export function transportHooks(fit: Omit<TrainingRows, "source">, settings: TransportSettings): (context: Context) => Hooks {
   const { groupings, strength, refresh, snapshots } = settings;
-  const finest = groupings.reduce((most, each) => (each.keys.length > most.keys.length ? each : most));
+  const finest = finestOf(groupings);
   return ({ model }) => {
     const currentTarget = (): Distribution => {
       const scores = scoresOf(fit, model.predict(fit.matrix));
