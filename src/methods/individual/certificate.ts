@@ -144,7 +144,7 @@ function findingsOf(certificate: Certificate): FindingView[] {
       "Each row was scored with every protected value, and counts once.",
       rows.unscored > 0 && `The model gave no score for ${plural(rows.unscored, "more row")}.`,
       rows.outsideDomain > 0 &&
-        `The domain, and so the proof, leaves out ${plural(rows.outsideDomain, "row")}.`,
+        `The domain, and so the proof, leaves out ${plural(rows.outsideDomain, "row")}${rows.tried < rows.rowCount ? " of that sample" : ""}.`,
     ];
     findings.push(
       finding(

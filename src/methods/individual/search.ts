@@ -10,6 +10,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Problem, Prover, Tie } from "./proof/problem";
 import { refine, untouched, type Job, type Piece } from "./proof/refine";
 import { Threads, type Lane } from "./threads";
+import { DRIFT, equalInputs, inWholeInputs } from "./whole-inputs";
 
 export interface Limits {
   readonly lower: number;
@@ -58,6 +59,7 @@ export class Search implements Limits {
   private sums = { lower: 0, upper: 1 };
   private threads: Threads | undefined;
   private satisfied = false;
+  private readonly inputs: number | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -65,6 +67,7 @@ export class Search implements Limits {
     private readonly settings: SearchSettings,
   ) {
     this.kept.add(untouched(prover.root));
+    this.inputs = equalInputs(problem.free);
   }
 
   get pieces(): Piece[] {
@@ -79,6 +82,7 @@ export class Search implements Limits {
       let grain = 1;
       let duration = 0;
       for (;;) {
+        if (this.lower === this.upper) return "exact";
         const { pieces } = this;
         const coarsest = pieces.reduce((most, piece) => Math.max(most, piece.coarsest), 0);
         if (coarsest === 0 && !pieces.some(({ ties }) => ties)) {
@@ -145,7 +149,7 @@ export class Search implements Limits {
       },
       async (expected) => {
         done += expected;
-        this.satisfied ||= await this.settings.enough();
+        this.satisfied ||= this.lower === this.upper || (await this.settings.enough());
       },
     );
     return grain;
@@ -215,7 +219,7 @@ export class Search implements Limits {
     this.sums.lower += lower - old.lower;
     this.sums.upper += upper - old.upper;
     // A running sum drifts, so until the round ends it is trusted only to this much.
-    this.narrow(this.sums.lower - 1e-10, this.sums.upper + 1e-10);
+    this.narrow(this.sums.lower - DRIFT, this.sums.upper + DRIFT);
     return parts;
   }
 
@@ -242,7 +246,8 @@ export class Search implements Limits {
     this.settings.changed();
   }
 
-  private narrow(lower: number, upper: number): void {
+  private narrow(least: number, most: number): void {
+    const [lower, upper] = this.inputs ? inWholeInputs(least, most, this.inputs) : [least, most];
     this.upper = Math.min(this.upper, upper);
     this.lower = Math.min(this.upper, Math.max(this.lower, lower));
   }

@@ -281,6 +281,15 @@ describe("stopping", () => {
   });
 });
 
+it("gives a share of equally likely inputs as a whole number of them", async () => {
+  // The decision changes where x + y is 299 or 300: 300 and 299 of the inputs.
+  const result = await certify(scorerOf(linear([2, 1, 1], -300.5), ["g", "x", "y"]), {
+    protected: ["g"],
+    domain: [g, whole("x", 0, 299), whole("y", 0, 299)],
+  });
+  expect(proved(result)).toMatchObject({ lower: 599 / 90_000, upper: 599 / 90_000 });
+});
+
 describe("refusals", () => {
   const lifted = linear([1, 1], -1);
   const x = whole("x", 0, 9);

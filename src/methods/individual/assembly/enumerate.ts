@@ -2,17 +2,7 @@
 import { RELU, activateBoth } from "./curves";
 import { Layer } from "./layer";
 import { Network } from "./network";
-import {
-  CONTINUOUS,
-  Floats,
-  Integers,
-  POINTS,
-  STEPS,
-  TABLE,
-  floats,
-  greater,
-  integers,
-} from "./space";
+import { CONTINUOUS, Floats, Integers, POINTS, STEPS, TABLE, floats, integers } from "./space";
 
 /** A box that bounds say nothing of is run when it has this many times the usual points. */
 const WIDE_OPEN = 24;
