@@ -3,6 +3,7 @@ import { InputError, messageOf } from "../contract/errors";
 import { EngineClient } from "../worker/client";
 import { EngineStopped } from "../worker/stopped";
 import { cachedFacts, type FactReader } from "./facts";
+import { withoutFlags } from "./flags";
 
 const UNTRUSTED =
   "Evenhand reads no tables or models, and runs nothing, in an untrusted workspace. " +
@@ -63,7 +64,7 @@ export class Host implements vscode.Disposable {
 
   /** What to tell the user about an error. Stacks and the engine's last words go to the log. */
   explain(error: unknown): string {
-    if (error instanceof InputError) return error.message;
+    if (error instanceof InputError) return withoutFlags(error.message);
     if (error instanceof EngineStopped) {
       this.log.error(`${error.message}\n${error.output}`);
       return error.message;

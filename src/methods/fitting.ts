@@ -3,10 +3,12 @@
  * test rows, works out the margin, chooses among sweep points, and judges, reports and exports.
  */
 import type { ModelInput } from "../contract/facts";
+import type { MethodDeclaration } from "../contract/method";
 import type { Comparison, Grouping, Requirement, TaskPlan } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
+import type { Measure } from "../contract/report";
 import type { Dataset } from "../data/types";
-import type { Outcomes } from "../measures/outcomes";
+import type { Cutoff, Outcomes } from "../measures/outcomes";
 import type { Lifted } from "../models/lifted";
 import type { RepairRule } from "../models/repair/rule";
 import type { Scorer } from "../models/types";
@@ -36,6 +38,22 @@ export interface FitContext<Options = Record<string, never>>
   readonly inputs: readonly string[];
   /** Shows views, such as a loss curve, while the work goes on. */
   publish(views: MethodResult["views"]): void;
+  /** For a method that chooses among the fits of others. */
+  readonly candidates?: Candidates;
+}
+
+/** Fits and measures other methods on the task's base. Every number comes from the stored form. */
+export interface Candidates {
+  fit(method: MethodDeclaration, request: CandidateRequest): Promise<FitResult>;
+  /** What a model gives some of the fitting rows, and the columns that it reads to do so. */
+  apply(model: FitResult["model"], rows: FitRows): Promise<{ outcomes: Outcomes; reads: string[] }>;
+  /** The measures of `audit groups`; with `changes`, those against the base too. */
+  measure(outcomes: Outcomes, rows: FitRows, changes: boolean): Promise<Measure[]>;
+}
+
+export interface CandidateRequest extends Pick<FitContext, "rows" | "aims" | "inputs" | "pilot"> {
+  readonly options: TaskPlan["options"];
+  readonly monitor: Monitor;
 }
 
 /** A requirement's limit, tightened by the margin. It is to hold on the fitting rows' own values. */
@@ -85,7 +103,8 @@ export interface FitResult extends Pick<
   MethodResult,
   "views" | "warnings" | "slices" | "settings" | "files"
 > {
-  readonly model: { readonly rule: RepairRule } | NewModel;
+  /** A `cutoff` replaces the base's. */
+  readonly model: ({ readonly rule: RepairRule } | NewModel) & { readonly cutoff?: Cutoff };
   /** The method's own measures and views on the test rows, beside those that every repair gets. */
   evaluate?(test: TestRows): Promise<MethodResult>;
 }

@@ -1,5 +1,6 @@
 /** The rows behind a group or a finding, read again from the files that the report was made from. */
 import { InputError } from "../contract/errors";
+import type { TaskPlan } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
 import type { Report } from "../contract/report";
 import { ROWS_PER_PAGE, type RowsPage, type RowsRequest } from "../contract/rows";
@@ -8,6 +9,8 @@ import { sqlNumber, sqlText } from "../data/sql";
 import { ROW, type Dataset } from "../data/types";
 import type { Outcomes } from "../measures/outcomes";
 import { readOutcomes } from "../measures/read-outcomes";
+import { fitsModel } from "./dependencies";
+import { judgedRows } from "./fitting/judged-rows";
 import { Resources, named } from "./resources";
 import { changedInputs } from "./saved-report";
 
@@ -26,22 +29,55 @@ export async function rowsBehind(
     throw new InputError(`${task.name} read no table, so it has no rows.`);
   const resources = new Resources(plan, directory, monitor);
   try {
-    const data = await resources.dataset(task.data);
+    const data = await judgedRows(task, resources);
+    if (fitsModel(task) || plan.tasks.some(({ name }) => name === task.model)) {
+      return await basePage(task, data, resources, request, monitor);
+    }
     const scorer = task.model === undefined ? undefined : await resources.scorer(task.model, data);
     // The one method that accepts scores with no threshold cuts them at the median.
     const threshold =
       task.method === "local_law_144" ? ({ op: ">", value: "median" } as const) : undefined;
-    return await pageOf(await readOutcomes(data, scorer, monitor, { threshold }), request);
+    const outcomes = await readOutcomes(data, scorer, monitor, { threshold });
+    return await pageOf(outcomes, decisionColumns(outcomes), request);
   } finally {
     await resources.close();
   }
 }
 
-async function pageOf(outcomes: Outcomes, { focus, offset }: RowsRequest): Promise<RowsPage> {
-  const { data, relation, judged } = outcomes;
+/**
+ * No report holds a fitted model, and fitting again could take minutes or end otherwise. So its rows
+ * come with what the repair started from, and those of a trained model with the table's cells alone.
+ */
+async function basePage(
+  task: TaskPlan,
+  data: Dataset,
+  resources: Resources,
+  request: RowsRequest,
+  monitor: Monitor,
+): Promise<RowsPage> {
+  const { tasks, models } = resources.plan;
+  const fitted = fitsModel(task) ? task : named(tasks, task.model!, "task");
+  const file = models.find(({ name }) => name === fitted.model);
+  const source = named(resources.plan.data, fitted.data!, "data");
+  const sameColumns =
+    source.score === data.plan.score && source.prediction === data.plan.prediction;
+  if (fitted.kind === "train" || (fitted.model === undefined ? !sameColumns : !file)) {
+    return pageOf({ data, relation: data.relation, judged: "true" }, [], request);
+  }
+  const scorer = file && (await resources.scorer(file.name, data));
+  const outcomes = await readOutcomes(data, scorer, monitor, { undecided: true });
+  const [[title, sql]] = decisionColumns(outcomes);
+  return pageOf(outcomes, [[`${title} before the repair`, sql]], request);
+}
+
+async function pageOf(
+  { data, relation, judged }: Pick<Outcomes, "data" | "relation" | "judged">,
+  decisions: readonly [title: string, sql: string][],
+  { focus, offset }: RowsRequest,
+): Promise<RowsPage> {
   const shown: [title: string, sql: string][] = [
     ["Row", `${ROW} + 1`],
-    ...decisionColumns(outcomes),
+    ...decisions,
     ...data.columns.map((name): [string, string] => [name, data.textSql(name)]),
   ];
   const from = `FROM ${relation} WHERE ${[judged, ...(await conditions(data, focus))].join(" AND ")}`;

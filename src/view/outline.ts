@@ -69,7 +69,8 @@ export function taskTitle({ kind, name, method }: TaskReport): string {
 export function subjectOf({ plan }: Report): string {
   const names = (blocks: readonly { file: string }[]): string =>
     listOf([...new Set(blocks.map(({ file }) => file.replace(/^.*[\\/]/, "")))], "and", 3);
-  return [names(plan.models), names(plan.data)].filter(Boolean).join(" on ");
+  const tables = plan.data.map(({ file, trino }) => ({ file: trino?.table ?? file }));
+  return [names(plan.models), names(tables)].filter(Boolean).join(" on ");
 }
 
 /** The limits of a task's requirements, which rounding must not carry a number onto. */

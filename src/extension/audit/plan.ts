@@ -39,22 +39,33 @@ export function planOf(answers: Answers): Plan {
  * four-fifths guide, so that the check can fail. Companion audits judge nothing, and are left out.
  */
 export function checkPlan(report: Report, directory: string, specFolder: string): Plan {
+  const { data, models, tasks } = movedPlan(report.plan, directory, specFolder);
+  const [first, ...others] = tasks.filter(({ companion }) => !companion);
+  const needsGuide =
+    tasks.every((task) => task.requirements.length === 0) &&
+    report.tasks[0].measures.some(({ name }) => name === "impact_ratio");
+  const requirements = needsGuide ? [parseRequirement(FOUR_FIFTHS, CATALOG)] : first.requirements;
+  return { data, models, tasks: [{ ...first, requirements }, ...others] };
+}
+
+/** The same plan, with the files that it reads as seen from `specFolder`. */
+export function movedPlan(
+  { data, models, tasks }: Plan,
+  directory: string,
+  specFolder: string,
+): Plan {
   const fromSpec = (file: string): string => pathFrom(specFolder, resolve(directory, file));
   const moved = <Block extends { file: string }>(block: Block): Block => ({
     ...block,
     file: fromSpec(block.file),
   });
-  const { data, models, tasks } = report.plan;
-  const [first, ...others] = tasks.filter(({ companion }) => !companion);
-  const saved = first.baseline && "report" in first.baseline ? first.baseline : undefined;
-  const baseline = saved ? { ...saved, report: fromSpec(saved.report) } : first.baseline;
-  const needsGuide =
-    tasks.every((task) => task.requirements.length === 0) &&
-    report.tasks[0].measures.some(({ name }) => name === "impact_ratio");
-  const requirements = needsGuide ? [parseRequirement(FOUR_FIFTHS, CATALOG)] : first.requirements;
   return {
     data: data.map(moved),
     models: models.map(moved),
-    tasks: [{ ...first, requirements, baseline }, ...others],
+    tasks: tasks.map((task) =>
+      task.baseline && "report" in task.baseline
+        ? { ...task, baseline: { ...task.baseline, report: fromSpec(task.baseline.report) } }
+        : task,
+    ),
   };
 }

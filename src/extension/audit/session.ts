@@ -9,6 +9,8 @@ import { filesOf } from "../paths";
 import { RunPanel } from "../report/run-panel";
 import { askWhere, type ReportOrigin, stemOf } from "../report/save";
 import { askBaseline } from "./baseline";
+import { fixPlan } from "./fix-plan";
+import { FixSession } from "./fixes";
 import type { Library } from "./library";
 import { checkPlan, planOf } from "./plan";
 import { type Key, reviseAnswers, unchanged } from "./revise";
@@ -33,9 +35,14 @@ export class AuditSession {
     this.ran = this.picked = this.setupOf(answers, guessed, facts);
     const placement = { viewColumn: vscode.ViewColumn.Active, preserveFocus: false };
     this.panel = new RunPanel(host, placement, {
-      title: () => `Audit: ${basename(this.ran.answers.model ?? this.ran.answers.table)}`,
+      title: () => `Audit: ${this.subject()}`,
       origin: () => this.origin(),
       setup: () => this.ran,
+      offers: (report) => ({
+        saveCheck: true,
+        compare: true,
+        fixes: fixPlan(report) !== undefined,
+      }),
       handle: (message) => this.handle(message),
     });
   }
@@ -52,6 +59,7 @@ export class AuditSession {
     if (message.type === "retry") return this.run();
     if (message.type === "saveCheck") return this.saveCheck();
     if (message.type === "compare") return this.compare();
+    if (message.type === "fixes") return this.compareFixes();
     if (message.type !== "run" && message.type !== "choose") return;
     const { answers } = message;
     const { tables, models } = this.library;
@@ -102,6 +110,13 @@ export class AuditSession {
     return this.run();
   }
 
+  private async compareFixes(): Promise<void> {
+    const { report } = this.panel;
+    const fix = report && fixPlan(report);
+    if (!fix) throw new InputError("Fixes are compared for an audit that has run. Run it first.");
+    return new FixSession(this.host, fix, this.subject(), this.origin()).run();
+  }
+
   private async saveCheck(): Promise<void> {
     const { report } = this.panel;
     if (!report || report.tasks[0]?.error !== undefined) {
@@ -127,6 +142,10 @@ export class AuditSession {
   private setupOf(answers: Answers, guessed: readonly Key[], { table, model }: Facts): AuditSetup {
     const { tables, models } = this.library;
     return { answers, guessed, choices: { tables, models, table, model } };
+  }
+
+  private subject(): string {
+    return basename(this.ran.answers.model ?? this.ran.answers.table);
   }
 
   private origin(): ReportOrigin {

@@ -24,7 +24,9 @@ const Answers = z.object({
 });
 
 const Message = z.union([
-  z.object({ type: z.enum(["ready", "cancel", "retry", "saveCheck", "compare"]) }),
+  z.object({
+    type: z.enum(["ready", "cancel", "retry", "saveCheck", "saveSpec", "compare", "fixes"]),
+  }),
   z.object({ type: z.literal("rows"), request: RowsRequest }),
   z.object({ type: z.literal("save"), individual: z.boolean() }),
   z.object({ type: z.enum(["choose", "run"]), answers: Answers }),

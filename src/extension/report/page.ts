@@ -5,8 +5,9 @@ import * as vscode from "vscode";
 import { InputError } from "../../contract/errors";
 import type { Location } from "../../contract/plan";
 import type { RowsRequest } from "../../contract/rows";
-import type { HostMessage, PageMessage, PanelState } from "../../view/webview/messages";
+import type { HostMessage, PageMessage, PanelState, Status } from "../../view/webview/messages";
 import { webviewShell } from "../../view/webview/shell";
+import { reportWithoutFlags } from "../flags";
 import type { Host } from "../host";
 import { parsePageMessage } from "./messages";
 import { exportReport, type ReportOrigin, saveReport } from "./save";
@@ -55,7 +56,8 @@ export class ReportPage {
   }
 
   refresh(): void {
-    this.post({ type: "state", state: this.owner.state() });
+    const state = this.owner.state();
+    this.post({ type: "state", state: { ...state, status: shown(state.status) } });
   }
 
   post(message: HostMessage): void {
@@ -114,6 +116,12 @@ export class ReportPage {
       viewColumn: shown?.viewColumn,
     });
   }
+}
+
+function shown(status: Status): Status {
+  if (status.kind === "report") return { ...status, report: reportWithoutFlags(status.report) };
+  if (status.kind === "error" || !status.partial) return status;
+  return { ...status, partial: reportWithoutFlags(status.partial) };
 }
 
 export function rangeOf({ line, column, endLine, endColumn }: Location): vscode.Range {

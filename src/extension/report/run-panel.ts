@@ -1,7 +1,13 @@
 import * as vscode from "vscode";
 import type { Progress } from "../../contract/progress";
 import type { Report } from "../../contract/report";
-import type { AuditSetup, HostMessage, PageMessage, Status } from "../../view/webview/messages";
+import type {
+  AuditSetup,
+  HostMessage,
+  PageMessage,
+  PanelState,
+  Status,
+} from "../../view/webview/messages";
 import type { RunOptions } from "../../worker/protocol";
 import type { Host } from "../host";
 import { ReportPage } from "./page";
@@ -13,6 +19,10 @@ export interface PanelOwner {
   origin(): ReportOrigin;
   /** The form's contents, for an audit. */
   setup?(): AuditSetup;
+  /** Shown above the run, to say what it is for. */
+  readonly note?: string;
+  /** The owner's own buttons for a finished report. */
+  offers?(report: Report): PanelState["offers"];
   handle(message: PageMessage): void | Promise<void>;
   closed?(): void;
 }
@@ -49,12 +59,8 @@ export class RunPanel {
         const setup = owner.setup?.();
         const done = status.kind === "report";
         const save = done || (status.kind === "cancelled" && status.partial !== undefined);
-        const audited = done && setup !== undefined;
-        return {
-          status,
-          setup,
-          offers: { save, saveCheck: audited, compare: audited, retry: true },
-        };
+        const offers = { save, retry: true, ...(done && owner.offers?.(status.report)) };
+        return { status, setup, note: owner.note, offers };
       },
       handle: (message) => (message.type === "cancel" ? this.cancel() : owner.handle(message)),
     });

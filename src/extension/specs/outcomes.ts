@@ -3,6 +3,7 @@ import type { Requirement } from "../../contract/plan";
 import type { Report, RequirementResult, TaskReport } from "../../contract/report";
 import type { Tone } from "../../contract/views";
 import { evidenceOf, resultLines, standingOf, summaryOf } from "../../view/verdicts";
+import { withoutFlags } from "../flags";
 
 export interface Outcome {
   readonly tone: Tone;
@@ -38,7 +39,8 @@ function adviceIn(reason: string): string {
 
 export function taskOutcome(task: TaskReport): Outcome {
   if (task.error !== undefined) {
-    return { tone: "bad", text: `! Could not run: ${task.error}`, details: [task.error] };
+    const error = withoutFlags(task.error);
+    return { tone: "bad", text: `! Could not run: ${error}`, details: [error] };
   }
   const { label, tone, text } = summaryOf([task]);
   const details = task.warnings.map(({ message }) => message);

@@ -39,12 +39,13 @@ export function repairOffers(
     };
     return { title: `Write a repair: ${title}`, task };
   };
+  const search = offer("search", "search for the least discriminatory alternative");
   if (sort === OF_SCORES) {
     return has("selection_rate")
-      ? [offer("quantiles", "move each group's scores towards the others'")]
-      : [offer("regression", "give the groups one distribution of predictions")];
+      ? [search, offer("quantiles", "move each group's scores towards the others'")]
+      : [search, offer("regression", "give the groups one distribution of predictions")];
   }
-  const offers = [offer("thresholds", "a cutoff for each group")];
+  const offers = [search, offer("thresholds", "a cutoff for each group")];
   if (has("auc")) offers.push(offer("abstain", "pass some cases to a person", DEFERRAL_CAP));
   return offers;
 }

@@ -2,14 +2,22 @@
 import { InputError } from "../../contract/errors";
 import type { Measure, Slice } from "../../contract/report";
 import type { Cell, View } from "../../contract/views";
-import { groupingName, placeName, plural } from "../../contract/words";
-import { meets, slack } from "../../measures/verdict";
+import { placeName, plural } from "../../contract/words";
 import { measureCell } from "../../methods/cells";
 import type { Aim } from "../../methods/fitting";
 import type { SweepPoint } from "../sweep";
 import type { Fitter } from "./fitter";
-import { measuresFor } from "./margin";
-import { costOf, figureOf, gapOf, mergeMeasures, worstOf, type Figure } from "./figures";
+import {
+  costOf,
+  distinctFigures,
+  figureOf,
+  gapOf,
+  mergeMeasures,
+  shortfallOf,
+  titleOf,
+  worstOf,
+  type Figure,
+} from "../../methods/figures";
 
 export interface Choice {
   readonly point: SweepPoint;
@@ -61,9 +69,7 @@ export async function choosePoint(
   const caption =
     `Each point is measured on ${plural(validation.count, "validation row")} that it was not fitted on. The chosen one has ` +
     `${rule}${aims.length > 0 ? " of those closest to the aims" : ""}, and is fitted again on all the fitting rows.`;
-  const figures = [...aims.map((aim) => figureOf(aim, method)), gap, cost]
-    .flatMap((each) => each ?? [])
-    .filter((each, at, all) => all.findIndex((other) => titleOf(other) === titleOf(each)) === at);
+  const figures = distinctFigures([...aims.map((aim) => figureOf(aim, method)), gap, cost]);
   return {
     point: best.point,
     slices: trials.map((trial) => ({
@@ -105,14 +111,7 @@ async function attempt(fitter: Fitter, point: SweepPoint, aims: readonly Aim[]):
     const candidate = await fitter.fit(point.options, aims, { rows: fit });
     const { groups, own } = await fitter.judge(candidate, validation.outcomes);
     const measures = mergeMeasures(groups.measures, own?.measures);
-    const misses = aims.flatMap((aim) =>
-      measuresFor(aim, measures).map((measure) =>
-        measure.value !== null && meets(measure.value, aim)
-          ? 0
-          : Math.min(1e9, Math.max(1e-12, -slack(measure, aim))),
-      ),
-    );
-    return { point, measures, shortfall: misses.reduce((sum, miss) => sum + miss, 0) };
+    return { point, measures, shortfall: shortfallOf(aims, measures) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { point, measures: [], shortfall: Infinity, error };
@@ -123,10 +122,6 @@ function outcomeOf(trial: Trial, best: Trial): Cell {
   if (trial.error) return { text: "Could not be fitted", tone: "bad", note: trial.error.message };
   if (trial === best) return { text: "Chosen", tone: trial.shortfall > 0 ? "unsure" : "good" };
   return trial.shortfall > 0 ? "Misses an aim" : "Another did as well or better";
-}
-
-function titleOf({ title, by }: Figure): string {
-  return by.length > 0 ? `${title}, ${groupingName(by)}` : title;
 }
 
 function tradeOff(trials: readonly Trial[], best: Trial, gap: Figure, cost: Figure): View {

@@ -33,7 +33,7 @@ export async function documentOf(
     kind: "fitted",
     description: `${task.name}: ${task.kind} ${task.method}${base.name ? ` of ${base.name}` : ""}`,
     classes: base.classes,
-    cutoff: base.cutoff,
+    cutoff: fitted.cutoff ?? base.cutoff,
     seed: task.seed,
     ...parts,
   };

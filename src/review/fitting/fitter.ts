@@ -1,12 +1,22 @@
 /** Calls a task's method, and measures what it fitted through the stored document alone. */
 import type { MethodDeclaration } from "../../contract/method";
 import type { Grouping, TaskPlan } from "../../contract/plan";
-import type { Monitor } from "../../contract/progress";
+import { UNMONITORED, type Monitor } from "../../contract/progress";
 import type { View } from "../../contract/views";
 import type { Dataset } from "../../data/types";
+import { measureGroups } from "../../measures/group-measures";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { readLabels, readOutcomes } from "../../measures/read-outcomes";
-import type { Aim, FitContext, FitFunction, FitResult, FitRows } from "../../methods/fitting";
+import type {
+  Aim,
+  CandidateRequest,
+  Candidates,
+  FitContext,
+  FitFunction,
+  FitResult,
+  FitRows,
+} from "../../methods/fitting";
+import { FITTERS } from "../../methods/functions";
 import { groupsResult } from "../../methods/groups/audit";
 import type { Baseline, MethodResult } from "../../methods/types";
 import { openFitted } from "../../models/load";
@@ -69,7 +79,18 @@ export class Fitter {
     aims: readonly Aim[],
     { rows = this.rows, pilot = false } = {},
   ): Promise<Candidate> {
-    const { task, method, run, monitor, resources } = this.setting;
+    const { task, monitor } = this.setting;
+    const inputs = inputsOf(task, rows.data, this.base.scorer);
+    const result = await this.call(this.setting, { options, aims, rows, pilot, inputs, monitor });
+    const document = await this.store(result.model);
+    return { result, document, rows, scorer: await this.open(task.name, document, rows.data) };
+  }
+
+  private async call(
+    { task, method, run, publish }: Pick<Setting, "task" | "method" | "run" | "publish">,
+    { options, aims, rows, pilot, inputs, monitor }: CandidateRequest,
+  ): Promise<FitResult> {
+    const { resources } = this.setting;
     monitor.signal.throwIfAborted();
     const result = await run({
       signal: monitor.signal,
@@ -84,12 +105,42 @@ export class Fitter {
       split: () => this.split(rows),
       aims,
       pilot,
-      inputs: inputsOf(task, rows.data, this.base.scorer),
-      publish: (views) => this.setting.publish(views),
+      inputs,
+      publish,
+      candidates: this.candidates(),
     });
     monitor.signal.throwIfAborted();
-    const document = await documentOf(task, this.base, result.model, resources.plan.data);
-    return { result, document, rows, scorer: await this.open(task.name, document, rows.data) };
+    return result;
+  }
+
+  private store(model: FitResult["model"]): Promise<FittedDocument> {
+    const { task, resources } = this.setting;
+    return documentOf(task, this.base, model, resources.plan.data);
+  }
+
+  private candidates(): Candidates {
+    const { task, groupings } = this.setting;
+    // The method that asks shows its own progress.
+    const monitor = { ...UNMONITORED, signal: this.setting.monitor.signal };
+    return {
+      fit: async (method, request) => {
+        const { kind, name } = method;
+        const own = { ...task, kind, method: name, options: request.options };
+        const run = await FITTERS[`${kind} ${name}`]();
+        return this.call({ task: own, method, run, publish: () => {} }, request);
+      },
+      apply: async (model, { data }) => {
+        const document = await this.store(model);
+        const reads = document.inputs.map(({ name }) => data.column(name));
+        const scorer = await this.open(task.name, document, data);
+        return { outcomes: await readOutcomes(data, scorer, monitor), reads };
+      },
+      measure: async (outcomes, rows, changes) => {
+        if (!changes) return (await measureGroups(outcomes, groupings, task)).measures;
+        const baseline = await this.baseline(rows.outcomes);
+        return (await groupsResult({ task, outcomes, groupings, baseline, monitor })).measures;
+      },
+    };
   }
 
   /** Through JSON, as a file would be read, and at the document's own cutoff whatever the data's. */
@@ -111,9 +162,10 @@ export class Fitter {
 
   /** The base on a table other than the task's own, at the cutoff that it has there. */
   async baseOn(data: Dataset, like: FittedDocument): Promise<Outcomes> {
-    const { stored, inputs, name } = this.base;
+    const { stored, inputs, name, cutoff } = this.base;
     if (!stored) return readLabels(data);
-    return this.outcomes({ document: { ...like, inputs, base: stored, rule: {} } }, data, name);
+    const document = { ...like, inputs, cutoff, base: stored, rule: {} };
+    return this.outcomes({ document }, data, name);
   }
 
   /** `before` is the base on the rows to judge on. */

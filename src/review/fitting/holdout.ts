@@ -26,8 +26,8 @@ export async function holdOut(
   task: TaskPlan,
   groupings: readonly Grouping[],
   resources: Resources,
+  earlier = resources.seenBefore(task),
 ): Promise<Holdout> {
-  const earlier = resources.seenBefore(task);
   const whole = await resources.dataset(task.data!);
   if (task.test !== undefined) {
     // Rows that an earlier model saw may be fitted on again. Only judging needs new ones.

@@ -5,24 +5,36 @@
 import { formatNumber } from "../../contract/format";
 import type { MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
-import type { TaskPlan } from "../../contract/plan";
+import type { Grouping, TaskPlan } from "../../contract/plan";
 import type { Measure } from "../../contract/report";
 import { groupingName, plural, quoted } from "../../contract/words";
+import type { Dataset } from "../../data/types";
 import { MEASURE_NAMES } from "../../measures/comparison";
 import { measureGroups, sameGrouping } from "../../measures/group-measures";
+import { measuresFor } from "../../methods/figures";
 import type { Aim } from "../../methods/fitting";
-import type { TaskGroupings } from "../groupings";
-import { declaredMeasure } from "../task-checks";
+import { TaskGroupings, distinctGroupings } from "../groupings";
+import { declaredMeasure, methodOf } from "../task-checks";
 import type { Candidate, Fitter } from "./fitter";
 
 const HALF_WIDTHS = 2;
 
-/** Each `require` on each grouping that it covers, at its own limit. */
-export function plainAims(
+/** A task's groupings, its aims, and the groupings that its method may aim at. */
+export function aimsOf(
   task: TaskPlan,
-  method: MethodDeclaration,
-  groupings: TaskGroupings,
-): Aim[] {
+  whole: Dataset,
+): { groupings: TaskGroupings; aims: Aim[]; aimed: Grouping[] } {
+  const groupings = new TaskGroupings(task, whole.plan.protected, whole.columns);
+  const aims = plainAims(task, methodOf(task), groupings);
+  // A grouping that only a `warn` names is measured, but the model does not come to read it.
+  const aimed = distinctGroupings([...groupings.own, ...aims.map(({ by }) => by)]).filter(
+    (by) => by.length > 0,
+  );
+  return { groupings, aims, aimed };
+}
+
+/** Each `require` on each grouping that it covers, at its own limit. */
+function plainAims(task: TaskPlan, method: MethodDeclaration, groupings: TaskGroupings): Aim[] {
   return task.requirements
     .filter(({ level }) => level === "require")
     .flatMap((requirement) => {
@@ -64,15 +76,6 @@ export async function expectedMargins(
     const at = measured.comparisons.findIndex(({ grouping }) => sameGrouping(grouping.by, aim.by));
     return HALF_WIDTHS * widestSide(measured.remeasure(at, aim.measure, { times, minGroup }));
   });
-}
-
-export function measuresFor(
-  { measure, by }: Pick<Aim, "measure" | "by">,
-  measures: readonly Measure[],
-): Measure[] {
-  return measures.filter(
-    (each) => each.name === measure && sameGrouping(each.by, by) && each.compared !== false,
-  );
 }
 
 function widestSide(measures: readonly Measure[]): number {

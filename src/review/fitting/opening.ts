@@ -7,7 +7,7 @@ import { groupingName, listOf, plural } from "../../contract/words";
 import type { Dataset } from "../../data/types";
 import type { Outcomes } from "../../measures/outcomes";
 import { drawsDecisions } from "../../models/repair/document";
-import { worstOf, type Figure } from "./figures";
+import { worstOf, type Figure } from "../../methods/figures";
 import type { Candidate } from "./fitter";
 
 export interface Summary {

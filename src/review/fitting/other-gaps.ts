@@ -7,7 +7,7 @@ import type { FindingView } from "../../contract/views";
 import { groupingName, listOf } from "../../contract/words";
 import { groupsResult } from "../../methods/groups/audit";
 import type { MethodResult } from "../../methods/types";
-import { figureOf, worstOf } from "./figures";
+import { figureOf, worstOf } from "../../methods/figures";
 import type { Judgement, Setting } from "./fitter";
 
 const SECTION = "Other protected columns";

@@ -8,19 +8,19 @@ import type { View } from "../../contract/views";
 import { plural } from "../../contract/words";
 import type { FitRows } from "../../methods/fitting";
 import { FITTERS } from "../../methods/functions";
+import { search } from "../../methods/search/declaration";
 import type { MethodResult } from "../../methods/types";
-import { TaskGroupings, distinctGroupings } from "../groupings";
 import type { Outputs } from "../outputs";
 import type { Resources } from "../resources";
 import { sweepPoints, type SweepPoint } from "../sweep";
 import { checkTask, checkedOptions, methodOf } from "../task-checks";
 import { taskReport } from "../task-report";
 import { readBase } from "./base";
-import { costOf, gapOf, mergeMeasures } from "./figures";
+import { costOf, gapOf, mergeMeasures } from "../../methods/figures";
 import { fitWithMargin } from "./fit";
 import { Fitter, type Setting } from "./fitter";
 import { holdOut, type Holdout } from "./holdout";
-import { plainAims } from "./margin";
+import { aimsOf } from "./margin";
 import { cautions, headline, overlapFinding, tradeOffChart } from "./opening";
 import { measureOthers } from "./other-gaps";
 import { checkModelFile, writeModel } from "./output";
@@ -35,6 +35,11 @@ export async function runFitting(
 ): Promise<TaskReport> {
   const method = methodOf(task);
   checkTask(task, method, resources.plan);
+  if (task.budget !== undefined && !method.timed) {
+    throw new InputError(
+      `${task.kind} ${task.method} runs to its end, so \`budget\` would have no effect. Remove it from ${task.name}, or use \`method: search\`.`,
+    );
+  }
   const points = sweepPoints(task, resources.plan).filter(
     (point, _, [first]) => task.kind !== "train" || point.threshold === first.threshold,
   );
@@ -42,12 +47,7 @@ export async function runFitting(
   if (task.output !== undefined) checkModelFile(task.output);
   await outputs?.check(task, method);
   const whole = await resources.dataset(task.data!);
-  const groupings = new TaskGroupings(task, whole.plan.protected, whole.columns);
-  const aims = plainAims(task, method, groupings);
-  // A grouping that only a `warn` names is measured, but the model does not come to read it.
-  const aimed = distinctGroupings([...groupings.own, ...aims.map(({ by }) => by)]).filter(
-    (by) => by.length > 0,
-  );
+  const { groupings, aims, aimed } = aimsOf(task, whole);
   const holdout = await holdOut(task, aimed, resources);
   const common = { task, method, groupings, data: holdout.test };
   const setting: Setting = {
@@ -105,11 +105,13 @@ export async function runFitting(
   const attributes = [
     ...new Set([...aimed.flat(), ...others.columns].map((name) => whole.column(name))),
   ];
+  // What a search compared is its result, so that comes before the chosen model's audit.
+  const told = method === search ? [candidate.result, groups, own, fit] : parts;
   const views: View[] = [
     headline(summary),
     ...overlap,
     ...(await cautions(candidate, after, attributes)),
-    ...parts.flatMap((part) => part?.views ?? []),
+    ...told.flatMap((part) => part?.views ?? []),
     ...tradeOffChart(summary),
   ];
   report.warnings.unshift(...overlap.map(({ text }) => ({ message: text })));

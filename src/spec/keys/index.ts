@@ -2,7 +2,7 @@
 import type { TaskKind } from "../../contract/plan";
 import type { Key } from "../shapes";
 import { DATA, MODEL } from "./inputs";
-import { CERTIFY, FITTED, TASK_KEYS, TRAIN_INPUTS } from "./tasks";
+import { CERTIFY, FITTED, REPAIR, TASK_KEYS, TRAIN_INPUTS } from "./tasks";
 
 export { TASK_KEYS };
 
@@ -38,7 +38,7 @@ export const KEYS: Record<BlockKind, readonly Key[]> = {
   model: MODEL,
   audit: TASK_KEYS,
   certify: [...TASK_KEYS, ...CERTIFY],
-  repair: [...TASK_KEYS, ...FITTED],
+  repair: [...TASK_KEYS, ...FITTED, ...REPAIR],
   train: [...TASK_KEYS, ...FITTED, TRAIN_INPUTS],
 };
 

@@ -126,6 +126,23 @@ export const FITTED: Key[] = [
   },
 ];
 
+export const REPAIR: Key[] = [
+  {
+    name: "budget",
+    shape: { type: "duration" },
+    description: "How long `search` may try candidates. It then chooses among those that it has.",
+    example: "budget: 120s",
+    default: "60s",
+  },
+  {
+    name: "inputs",
+    shape: list(COLUMN),
+    description: "The columns that a new model, or a part that the repair learns, may read.",
+    example: "inputs: age, income",
+    default: "the model's inputs",
+  },
+];
+
 export const TRAIN_INPUTS: Key = {
   name: "inputs",
   shape: list(COLUMN),

@@ -98,7 +98,7 @@ function levelOf({ level, verdict }: RequirementResult): string {
 
 function locationsOf(at: Location | undefined, table: string | undefined): object[] {
   const file = at?.file ?? table;
-  if (file === undefined) return [];
+  if (!file) return [];
   const region = at
     ? { startLine: at.line, startColumn: at.column, endLine: at.endLine, endColumn: at.endColumn }
     : { startLine: 1 };

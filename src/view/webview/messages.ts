@@ -63,11 +63,15 @@ export interface PanelState {
   readonly status: Status;
   /** Present for an audit started by the command. Without it there is no form. */
   readonly setup?: AuditSetup;
+  /** What the run is for, where the host chose that for the user. */
+  readonly note?: string;
   /** Which of these buttons the host can act on. The exports are always offered. */
   readonly offers: {
     readonly save?: boolean;
     readonly saveCheck?: boolean;
+    readonly saveSpec?: boolean;
     readonly compare?: boolean;
+    readonly fixes?: boolean;
     readonly retry?: boolean;
   };
 }
@@ -101,6 +105,9 @@ export type PageMessage =
   | { readonly type: "compare" }
   | { readonly type: "rows"; readonly request: RowsRequest }
   | { readonly type: "saveCheck" }
+  /** "Compare fixes". The search opens in a panel of its own, which offers `saveSpec`. */
+  | { readonly type: "fixes" }
+  | { readonly type: "saveSpec" }
   /** `individual` is true when the user asked for the views that show people's rows. */
   | { readonly type: "export"; readonly format: ExportFormat; readonly individual: boolean }
   | { readonly type: "open"; readonly location: Location };

@@ -8,7 +8,7 @@ interface StatusProps {
   send(message: PageMessage): void;
 }
 
-export function StatusBar({ state: { status, offers }, send }: StatusProps): JSX.Element {
+export function StatusBar({ state: { status, offers, note }, send }: StatusProps): JSX.Element {
   const retry = offers.retry && (
     <button type="button" onClick={() => send({ type: "retry" })}>
       Try again
@@ -19,6 +19,12 @@ export function StatusBar({ state: { status, offers }, send }: StatusProps): JSX
       <p class="unseen" role="status">
         {announcementOf(status)}
       </p>
+      {note && (
+        <div class="notice" role="note">
+          <Icon tone="neutral" />
+          <div>{note}</div>
+        </div>
+      )}
       {status.kind === "running" && (
         <div class="running">
           <div>

@@ -31,6 +31,16 @@ export function Toolbar({ report, offers, send }: ToolbarProps): JSX.Element {
           Save as CI check
         </button>
       )}
+      {offers.saveSpec && (
+        <button type="button" onClick={() => send({ type: "saveSpec" })}>
+          Save as spec
+        </button>
+      )}
+      {offers.fixes && (
+        <button type="button" onClick={() => send({ type: "fixes" })}>
+          Compare fixes
+        </button>
+      )}
       {offers.compare && (
         <button type="button" onClick={() => send({ type: "compare" })}>
           Compare another model

@@ -1,10 +1,12 @@
 /** The few measures that sum up a fitted model: the gap that it was to close, and its cost. */
-import type { NumberFormat } from "../../contract/format";
-import { findMeasure } from "../../contract/measures";
-import type { MethodDeclaration } from "../../contract/method";
-import type { Comparison, Grouping } from "../../contract/plan";
-import type { Measure } from "../../contract/report";
-import { measuresFor } from "./margin";
+import type { NumberFormat } from "../contract/format";
+import { findMeasure } from "../contract/measures";
+import type { MethodDeclaration } from "../contract/method";
+import type { Comparison, Grouping } from "../contract/plan";
+import type { Measure } from "../contract/report";
+import { groupingName } from "../contract/words";
+import { sameGrouping } from "../measures/group-measures";
+import { meets, slack } from "../measures/verdict";
 
 export interface Figure {
   readonly measure: string;
@@ -60,6 +62,41 @@ export function gapOf(
       measuresFor(wish, measures).length > 0,
   );
   return found && figureOf(found, method);
+}
+
+export function measuresFor(
+  { measure, by }: Pick<Wish, "measure" | "by">,
+  measures: readonly Measure[],
+): Measure[] {
+  return measures.filter(
+    (each) => each.name === measure && sameGrouping(each.by, by) && each.compared !== false,
+  );
+}
+
+export function titleOf({ title, by }: Figure): string {
+  return by.length > 0 ? `${title}, ${groupingName(by)}` : title;
+}
+
+/** Each once, in order. */
+export function distinctFigures(figures: readonly (Figure | undefined)[]): Figure[] {
+  return figures
+    .flatMap((each) => each ?? [])
+    .filter((each, at, all) => all.findIndex((other) => titleOf(other) === titleOf(each)) === at);
+}
+
+/** How far the measures are on the wrong side of the aims, added up. */
+export function shortfallOf(
+  aims: readonly (Wish & { readonly limit: number })[],
+  measures: readonly Measure[],
+): number {
+  const misses = aims.flatMap((aim) =>
+    measuresFor(aim, measures).map((measure) =>
+      measure.value !== null && meets(measure.value, aim)
+        ? 0
+        : Math.min(1e9, Math.max(1e-12, -slack(measure, aim))),
+    ),
+  );
+  return misses.reduce((sum, miss) => sum + miss, 0);
 }
 
 /** Of a measure that each group has, the one furthest from what is wanted. */
