@@ -28,7 +28,7 @@ export async function readBaseline(
     return { ...outcomes, warnings: [...scorer.notes, ...outcomes.warnings] };
   };
   if ("model" in baseline) {
-    const scorer = await resources.scorer(baseline.model, data);
+    const scorer = await resources.outcomeSource(baseline.model, data);
     return { name: scorer.model.path, outcomes: await scored(scorer) };
   }
 

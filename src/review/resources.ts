@@ -10,6 +10,7 @@ import type { Database, Dataset } from "../data/types";
 import { readOutcomeColumn } from "../measures/outcome-column";
 import { bindModel } from "../models/bind";
 import { loadModel } from "../models/load";
+import { notAModel, scorerFor, type StoredScores } from "../models/repair/stored-scores";
 import type { Model, Scorer } from "../models/types";
 import { dependenciesOf } from "./dependencies";
 import type { SeenRows } from "./fitting/seen-rows";
@@ -19,6 +20,8 @@ import { InputLog } from "./inputs";
 export class Resources {
   /** The models that tasks have fitted so far, by the task's name. */
   readonly fitted = new Map<string, { model: Model; seen: readonly SeenRows[] }>();
+  /** Likewise, the scores that repairs have given the rows of one table. */
+  readonly rescored = new Map<string, { scores?: StoredScores; seen: readonly SeenRows[] }>();
   private database: Promise<Database> | undefined;
   private readonly datasets = new Map<string, Promise<Dataset>>();
   private readonly models = new Map<string, Promise<Model>>();
@@ -43,12 +46,25 @@ export class Resources {
 
   /** The rows that the models which a task names were fitted on. */
   seenBefore(task: TaskPlan): SeenRows[] {
-    const earlier = dependenciesOf(task, this.plan).map(({ name }) => this.fitted.get(name));
+    const earlier = dependenciesOf(task, this.plan).map(
+      ({ name }) => this.fitted.get(name) ?? this.rescored.get(name),
+    );
     return [...new Set(earlier.flatMap((each) => each?.seen ?? []))];
+  }
+
+  /** For reading outcomes alone, so it also takes a repair that only rescored the rows of `data`. */
+  async outcomeSource(name: string, data: Dataset): Promise<Scorer> {
+    if (!this.rescored.has(name)) return this.scorer(name, data);
+    const { scores } = this.rescored.get(name)!;
+    if (scores) return scorerFor(scores, data);
+    throw new InputError(
+      `${name} gave no scores to the rows of a table, so there are none to audit. Read its \`output\` as a data block instead.`,
+    );
   }
 
   /** A model block or a fitted task, tied to the columns and outcomes of `data`. `threshold` replaces its own. */
   scorer(name: string, data: Dataset | undefined, threshold?: Threshold): Promise<Scorer> {
+    if (this.rescored.has(name)) return Promise.reject(notAModel(name));
     const fitted = this.fitted.get(name)?.model;
     if (fitted) {
       const roles = data && { ...data.plan, threshold: undefined };

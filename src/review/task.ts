@@ -11,6 +11,7 @@ import { readBaseline } from "./baseline";
 import { withoutSeenRows } from "./fitting/seen-rows";
 import { TaskGroupings } from "./groupings";
 import type { Outputs } from "./outputs";
+import { checkRescoring, chooseRun, keepScores, rescoredOf } from "./rescoring";
 import type { Resources } from "./resources";
 import { joinSweep, sweepPoints, type SweepPoint } from "./sweep";
 import { checkTask, checkedOptions, methodOf } from "./task-checks";
@@ -25,6 +26,8 @@ export async function runTask(
 ): Promise<TaskReport> {
   const method = methodOf(task);
   checkTask(task, method, resources.plan);
+  const rescores = method.produces === "scores";
+  if (rescores) checkRescoring(task);
   const points = sweepPoints(task, resources.plan);
   for (const { options } of points) checkedOptions(task, method, options);
   await outputs?.check(task, method);
@@ -39,10 +42,19 @@ export async function runTask(
     data?.columns,
   );
   const run = await FUNCTIONS[`${method.kind} ${method.name}`]();
+  // An audit may read the scores that a repair left, but is given no model to query.
+  const readsOnly =
+    task.kind === "audit" && !method.needs.some((need) => need === "model" || need === "weights");
+  const stored =
+    data && readsOnly && resources.rescored.has(task.model ?? "")
+      ? await resources.outcomeSource(task.model!, data)
+      : undefined;
 
   const runAt = async ({ threshold, options }: SweepPoint): Promise<TaskRun> => {
     const bound =
-      task.model === undefined ? undefined : await resources.scorer(task.model, data, threshold);
+      task.model === undefined || stored
+        ? undefined
+        : await resources.scorer(task.model, data, threshold);
     const scorer = bound && task.kind === "certify" ? certifiable(bound) : bound;
     let reading: Promise<Outcomes> | undefined;
     let outcomes: Outcomes | undefined;
@@ -64,7 +76,7 @@ export async function runTask(
       scorer,
       groupings: groupings.all,
       outcomes: async (wanted) =>
-        (outcomes = await (reading ??= readOutcomes(data!, scorer, monitor, {
+        (outcomes = await (reading ??= readOutcomes(data!, stored ?? scorer, monitor, {
           ...wanted,
           override: threshold,
         }))),
@@ -84,10 +96,16 @@ export async function runTask(
     if (runs.length > 0) monitor.signal.throwIfAborted();
     runs.push(await runAt(point));
   }
-  const report = taskReport(points.length === 1 ? runs[0] : joinSweep(points, runs), true);
+  const final = points.length === 1 ? runs[0] : (rescores ? chooseRun : joinSweep)(points, runs);
+  const report = taskReport(final, true);
   await resources.inputs.checkUnchanged();
-  const { files } = runs[0].result;
-  if (files && points.length > 1) {
+  if (rescores) await keepScores(final, resources);
+  if (rescores && outputs && task.output !== undefined) {
+    await outputs.write(task.output, rescoredOf(final).file());
+    report.settings.push({ name: "Scores written to", value: task.output });
+  }
+  const { files } = final.result;
+  if (files && final.swept) {
     report.warnings.push({ message: "A sweep writes no file. Give each option one value." });
   } else if (outputs) report.settings.push(...(await outputs.writeFiles(task, method, files)));
   return report;

@@ -55,6 +55,10 @@ function checkPlace(
       span,
       `The task ${quoted(writer.name)} also writes ${quoted(output)}. Choose another name.`,
     );
+  } else if (keys[0] === "output" && task.method?.produces === "scores") {
+    if (/\.csv$/i.test(output)) return;
+    const fix = problems.change(span, stringText(output.replace(/(\.\w*)?$/, ".csv")));
+    problems.error(span, "This method writes scores, not a model. End the name with .csv.", fix);
   } else if (
     keys[0] === "output" &&
     (task.method?.produces ?? "model") === "model" &&

@@ -31,6 +31,7 @@ export function checkTask(
   }
   if (!task.method) return reportMethod(task, scope, problems);
   checkOptions(task, problems);
+  checkRescoring(task, scope, problems);
   const { needs } = task.method;
   if (needs.includes("model") || needs.includes("weights"))
     requireKey(task, "model", scope, problems);
@@ -40,6 +41,24 @@ export function checkTask(
 
 export function headerOf(block: ReadBlock): Span {
   return spanOf(block.node, block.node.key);
+}
+
+/** A repair that produces scores holds no rows out, and leaves no model to query. */
+function checkRescoring(task: ReadBlock, scope: Scope, problems: Problems): void {
+  const { produces, needs } = task.method!;
+  for (const key of produces === "scores" ? ["test", "margin"] : []) {
+    const node = task.fields.get(key)?.node;
+    const message = `This method rescores one table, and holds no rows out. Remove ${key}.`;
+    if (node) problems.error(node.key, message, problems.remove(node));
+  }
+  const source = scope.modelOf(task);
+  if (source?.method?.produces !== "scores") return;
+  if (task.kind === "audit" && !needs.includes("model") && !needs.includes("weights")) return;
+  problems.error(
+    valueSpan(task.fields.get("model")!),
+    `${quoted(source.name)} gives scores to the rows of one table, and is no model that can be queried or repaired. ` +
+      "Name it in an audit that needs only scores, such as groups.",
+  );
 }
 
 function reportMethod(task: ReadBlock, { catalog }: Scope, problems: Problems): void {
