@@ -205,11 +205,13 @@ export class Search implements Limits {
   /** Returns the pieces that now stand for `old`. */
   private async replace(old: Piece, answer: readonly Piece[]): Promise<Piece[]> {
     const parts: Piece[] = [];
+    // The one assessment that any budget allows includes its ties.
+    const first = this.work === 0 && !this.settings.signal.aborted;
     for (const piece of answer) {
       this.work += piece.work;
       this.boxes += piece.boxes;
-      if (piece.upper > 0)
-        parts.push(piece.ties && !this.stopped() ? await this.settle(piece, piece.ties) : piece);
+      const ties = first || !this.stopped() ? piece.ties : undefined;
+      if (piece.upper > 0) parts.push(ties ? await this.settle(piece, ties) : piece);
     }
     const lower = parts.reduce((sum, piece) => sum + piece.lower, 0);
     const upper = parts.reduce((sum, piece) => sum + piece.upper, 0);

@@ -115,7 +115,7 @@ describeShared("published models", () => {
       await run(shared("models/fairquant"), model, undefined, {
         protected: ["Race"],
         domain,
-        budget: 60,
+        budget: 0.001,
       })
     ).measures;
     expect(share.lower).toBeCloseTo(pairs / 624, 13);
