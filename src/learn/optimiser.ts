@@ -23,6 +23,8 @@ export class Optimiser {
   constructor(
     private readonly parameters: readonly Tensor[],
     private readonly settings: OptimiserSettings,
+    /** One of the parameters, which weight decay leaves alone. */
+    private readonly undecayed?: Tensor,
   ) {
     this.rate = settings.rate;
     this.states = parameters.map(({ tape, size }) => [tape.filled(0, size), tape.filled(0, size)]);
@@ -34,7 +36,7 @@ export class Optimiser {
    */
   minimise(objective: Tensor): void {
     const { tape } = objective;
-    const { kind = "adam", momentum = 0, weightDecay = 0 } = this.settings;
+    const { kind = "adam", momentum = 0 } = this.settings;
     this.steps++;
     // Adam's bias corrections, folded into its rate and its epsilon.
     const root = Math.sqrt(1 - BETA_2 ** this.steps);
@@ -42,6 +44,8 @@ export class Optimiser {
     tape.scope(() => {
       gradients(objective, this.parameters).forEach((gradient, index) => {
         const { address, size } = this.parameters[index];
+        const weightDecay =
+          this.parameters[index] === this.undecayed ? 0 : (this.settings.weightDecay ?? 0);
         const [mean, square] = this.states[index];
         const arrays = [address, gradient.address, mean.address];
         if (kind === "sgd") tape.kernel.sgdStep(...arrays, size, this.rate, weightDecay, momentum);

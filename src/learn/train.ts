@@ -105,6 +105,7 @@ class Run {
     this.optimiser = new Optimiser(
       parameters.slice(2 * (options.frozenLayers ?? 0)),
       options.optimiser ?? { rate: layers.length > 1 ? 0.002 : 0.02 },
+      options.freeIntercept ? parameters.at(-1) : undefined,
     );
     const meanWeight = this.baseline.totalWeight / matrix.rows;
     this.data = {

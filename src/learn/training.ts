@@ -33,6 +33,8 @@ export interface TrainOptions {
 
   /** Default: Adam, at 0.002 for a network and 0.02 for a linear model. */
   readonly optimiser?: OptimiserSettings;
+  /** Keeps weight decay off the last biases, which it would pull away from the targets' mean. */
+  readonly freeIntercept?: boolean;
   /** Multiplies the rate after each epoch. Default: 1. */
   readonly rateDecay?: number;
   /**

@@ -25,8 +25,23 @@ const options = z.strictObject({
     .positive()
     .max(1)
     .default(1)
-    .describe("The gap beyond which the penalty grows in a straight line, and no longer with its square."),
+    .describe(
+      "The gap beyond which the penalty grows in a straight line, and no longer with its square.",
+    ),
   strength: strengthOption("The paper's lambda is strength / (1 + strength)."),
+  corrections: z
+    .boolean()
+    .default(true)
+    .describe(
+      "Corrects the penalty for smoothing, for the chance in a batch, and for its fading pull. `false` follows the paper.",
+    ),
+  classes: z
+    .string()
+    .optional()
+    .meta({ names: "output" })
+    .describe(
+      "Learns every class of the label, and writes that model to this JSON file. The task's own model then says whether `positive` is the likeliest class.",
+    ),
   ...marginOptions,
   seeds: z
     .int()
@@ -37,16 +52,37 @@ const options = z.strictObject({
 });
 export type KdeOptions = z.infer<typeof options>;
 
-function disparity(name: string, title: string, definition: string, labels = false): MeasureDeclaration {
+export const CLASS_MEASURES = ["class_ddp", "class_deo"];
+
+function disparity(
+  name: string,
+  title: string,
+  definition: string,
+  labels = false,
+): MeasureDeclaration {
   const needs = labels ? (["labels", "decisions"] as const) : (["decisions"] as const);
-  return { name, title, definition, needs, scope: "between", range: [0, Infinity], format: "number" };
+  return {
+    name,
+    title,
+    definition,
+    needs,
+    scope: "between",
+    range: [0, Infinity],
+    format: "number",
+  };
 }
 
 export const kde: MethodDeclaration<typeof options> = {
   kind: "train",
   name: "kde",
   summary: "Parity or odds of decisions",
-  papers: [{ id: "kde", authors: "Cho, Hwang and Suh", title: "A Fair Classifier Using Kernel Density Estimation" }],
+  papers: [
+    {
+      id: "kde",
+      authors: "Cho, Hwang and Suh",
+      title: "A Fair Classifier Using Kernel Density Estimation",
+    },
+  ],
   options,
   needs: ["data", "labels"],
   produces: "model",
@@ -57,9 +93,34 @@ export const kde: MethodDeclaration<typeof options> = {
       "Summed parity gaps (DDP)",
       "The distance of a group's selection rate from that of all the compared groups together, summed over the groups. It grows with their number.",
     ),
-    disparity("deo", "Summed odds gaps (DEO)", "The sum of ddp among positive labels and ddp among negative labels.", true),
-    disparity("max_ddp", "Largest term of DDP", "The largest distance of a group's selection rate from that of all the compared groups."),
-    disparity("max_deo", "Largest term of DEO", "The larger of max_ddp among positive labels and among negative labels.", true),
+    disparity(
+      "deo",
+      "Summed odds gaps (DEO)",
+      "The sum of ddp among positive labels and ddp among negative labels.",
+      true,
+    ),
+    disparity(
+      "max_ddp",
+      "Largest term of DDP",
+      "The largest distance of a group's selection rate from that of all the compared groups.",
+    ),
+    disparity(
+      "max_deo",
+      "Largest term of DEO",
+      "The larger of max_ddp among positive labels and among negative labels.",
+      true,
+    ),
+    disparity(
+      "class_ddp",
+      "DDP over all classes",
+      "With the option `classes`: ddp of each class's being the likeliest, summed over the classes.",
+    ),
+    disparity(
+      "class_deo",
+      "DEO over all classes",
+      "With the option `classes`: ddp of each class's being the likeliest among the rows with that label, summed over the classes. It compares recall alone.",
+      true,
+    ),
     disparity("smoothed_ddp", "Smoothed DDP", "ddp of the smoothed selection rates."),
     disparity("smoothed_deo", "Smoothed DEO", "deo of the smoothed selection rates.", true),
     {

@@ -3,7 +3,7 @@ import { groupName, listOf } from "../../contract/words";
 import { undefinedGap, type Gap } from "../../measures/gaps";
 import type { Distribution } from "../../numerics/distribution";
 import { meanGauges, type Gauge, type Gauges } from "../monotone/gauges";
-import { spread } from "../monotone/sample";
+import { spread, type Sample } from "../monotone/sample";
 import { disparityLimits, pooledDisparity } from "../quantiles/disparity";
 import { comparedLabels, groupingOf, type Wish } from "../training/aims";
 import type { Cells } from "../training/batch-size";
@@ -21,22 +21,38 @@ export function labelsOf(measure: string): Cells["label"][] {
 }
 
 export function termOf(rows: LabelledRows, { grouping, label }: Cells): Term {
-  const codes = groupCodes(rows, grouping).map((code, row) => (label === undefined || rows.targets[row] === label ? code : -1));
+  const codes = groupCodes(rows, grouping).map((code, row) =>
+    label === undefined || rows.targets[row] === label ? code : -1,
+  );
   return { codes, groups: grouping.keys.length };
 }
 
 export function decisionsOf(scores: Float64Array, kernel: Kernel, smoothed: boolean): Float64Array {
-  return scores.map((score) => (smoothed ? smoothedDecision(score, kernel) : Number(score >= kernel.threshold)));
+  return scores.map((score) =>
+    smoothed ? smoothedDecision(score, kernel) : Number(score >= kernel.threshold),
+  );
 }
 
 /** One of this method's gaps, without an interval. NaN where a cell is empty. */
-export function ownValue({ measure, by }: Wish, rows: LabelledRows, scores: Float64Array, kernel: Kernel): number | undefined {
+export function ownValue(
+  { measure, by }: Wish,
+  rows: LabelledRows,
+  scores: Float64Array,
+  kernel: Kernel,
+): number | undefined {
   const grouping = groupingOf(rows, by);
   const smoothed = measure.includes("smoothed_");
-  if (!grouping || !(smoothed || OWN.test(measure)) || labelsOf(measure).length === 0) return undefined;
+  if (!grouping || !(smoothed || OWN.test(measure)) || labelsOf(measure).length === 0)
+    return undefined;
   const decisions = decisionsOf(scores, kernel, smoothed);
-  const found = labelsOf(measure).map((label) => groupGaps(decisions, termOf(rows, { grouping, label }), rows.weights));
-  if (OWN.test(measure)) return combine(measure, found.flatMap(({ gaps }) => Array.from(gaps, Math.abs)));
+  const found = labelsOf(measure).map((label) =>
+    groupGaps(decisions, termOf(rows, { grouping, label }), rows.weights),
+  );
+  if (OWN.test(measure))
+    return combine(
+      measure,
+      found.flatMap(({ gaps }) => Array.from(gaps, Math.abs)),
+    );
   const [low, high] = [Math.min(...found[0].means), Math.max(...found[0].means)];
   return measure.startsWith("ratio") ? low / high : high - low;
 }
@@ -52,34 +68,65 @@ export function kdeGauges(kernel: Kernel): Gauges {
   };
 }
 
-function gaugeOf(measure: string, kernel: Kernel): Gauge {
-  return ({ rows, score }, grouping, alpha) => {
-    if (grouping.keys.length < 2) return [undefinedGap("There are fewer than two groups to compare.", Infinity)];
-    const decisions = decisionsOf(score, kernel, measure.startsWith("smoothed_"));
-    const labels = labelsOf(measure);
-    const parts: Gap[] = [];
-    for (const label of labels) {
-      const groups = spread(rows, grouping, decisions, (row) => label === undefined || rows.label?.[row] === label);
+/** Decisions to compare among the rows that `keep` accepts. `lack` is what an empty group has none of. */
+interface Part {
+  readonly decisions: Float64Array;
+  keep(row: number): boolean;
+  readonly lack: string;
+}
+
+/** Each group's distance from the pooled rate, in each part: summed, or for a `max_` measure the largest. */
+export function summedGaps(partsOf: (sample: Sample) => Part[], measure = "ddp"): Gauge {
+  return (sample, grouping, alpha) => {
+    if (grouping.keys.length < 2)
+      return [undefinedGap("There are fewer than two groups to compare.", Infinity)];
+    const parts = partsOf(sample);
+    const gaps: Gap[] = [];
+    for (const { decisions, keep, lack } of parts) {
+      const groups = spread(sample.rows, grouping, decisions, keep);
       const empty = grouping.keys.filter((_, at) => groups[at].total === 0).map(groupName);
-      if (empty.length > 0) {
-        const lack = label === undefined ? "any weight" : `a ${label ? "positive" : "negative"} label`;
+      if (empty.length > 0)
         return [undefinedGap(`No row of ${listOf(empty, "or", 3)} has ${lack}.`, Infinity)];
-      }
       // These gaps move no faster than the distances to the pool do, so the same limits hold.
       const disparity = { ...pooledDisparity(groups), value: combine(measure, meanGaps(groups)) };
-      parts.push(disparityLimits(groups, disparity, 1, alpha / labels.length));
+      gaps.push(disparityLimits(groups, disparity, 1, alpha / parts.length));
     }
-    const [value, lower, upper] = (["value", "lower", "upper"] as const).map((end) => combine(measure, parts.map((part) => part[end]!)));
+    const [value, lower, upper] = (["value", "lower", "upper"] as const).map((end) =>
+      combine(
+        measure,
+        gaps.map((gap) => gap[end]!),
+      ),
+    );
     return [{ value, lower, upper }];
   };
 }
 
+function gaugeOf(measure: string, kernel: Kernel): Gauge {
+  return summedGaps(({ rows, score }) => {
+    const decisions = decisionsOf(score, kernel, measure.startsWith("smoothed_"));
+    return labelsOf(measure).map((label) => ({
+      decisions,
+      keep: (row) => label === undefined || rows.label?.[row] === label,
+      lack: label === undefined ? "any weight" : `a ${label ? "positive" : "negative"} label`,
+    }));
+  }, measure);
+}
+
 function meanGaps(groups: readonly Distribution[]): number[] {
-  const means = groups.map(({ values, weights, total }) => values.reduce((sum, value, at) => sum + value * weights[at], 0) / total);
-  const { gaps } = groupGaps(means, { codes: [...means.keys()], groups: means.length }, groups.map(({ total }) => total));
+  const means = groups.map(
+    ({ values, weights, total }) =>
+      values.reduce((sum, value, at) => sum + value * weights[at], 0) / total,
+  );
+  const { gaps } = groupGaps(
+    means,
+    { codes: [...means.keys()], groups: means.length },
+    groups.map(({ total }) => total),
+  );
   return Array.from(gaps, Math.abs);
 }
 
 function combine(measure: string, terms: readonly number[]): number {
-  return measure.startsWith("max_") ? Math.max(...terms) : terms.reduce((sum, term) => sum + term, 0);
+  return measure.startsWith("max_")
+    ? Math.max(...terms)
+    : terms.reduce((sum, term) => sum + term, 0);
 }

@@ -33,15 +33,22 @@ export function smoothedDecision(score: number, { threshold, bandwidth }: Kernel
 
 /** One score's share of the estimated density at `threshold`, and the slope of its smoothed decision. */
 export function kernelDensity(score: number, { threshold, bandwidth }: Kernel): number {
-  return Math.exp(-0.5 * ((score - threshold) / bandwidth) ** 2) / (bandwidth * Math.sqrt(2 * Math.PI));
+  return (
+    Math.exp(-0.5 * ((score - threshold) / bandwidth) ** 2) / (bandwidth * Math.sqrt(2 * Math.PI))
+  );
 }
 
 /** The Huber loss of each group's smoothed rate minus its term's, summed, with its gradient in the scores. */
-export function ratePenalty(scores: Float64Array, terms: readonly Term[], settings: PenaltySettings): Slope & { smoothed: Float64Array } {
+export function ratePenalty(
+  scores: Float64Array,
+  terms: readonly Term[],
+  settings: PenaltySettings,
+): Slope & { smoothed: Float64Array } {
   const smoothed = scores.map((score) => smoothedDecision(score, settings));
   const gradient = new Float64Array(scores.length);
   const value = terms.reduce((sum, term) => sum + addTerm(smoothed, term, settings, gradient), 0);
-  for (let row = 0; row < scores.length; row++) gradient[row] *= kernelDensity(scores[row], settings);
+  for (let row = 0; row < scores.length; row++)
+    gradient[row] *= kernelDensity(scores[row], settings);
   return { value, gradient, smoothed };
 }
 
@@ -64,7 +71,12 @@ export function groupGaps(
 }
 
 /** Adds the gradient in the smoothed decisions. A group with no rows here is skipped, and the rest still count. */
-function addTerm(smoothed: Float64Array, term: Term, settings: PenaltySettings, gradient: Float64Array): number {
+function addTerm(
+  smoothed: Float64Array,
+  term: Term,
+  settings: PenaltySettings,
+  gradient: Float64Array,
+): number {
   const { huber, weights, unseen = 0 } = settings;
   const { codes, offsets } = term;
   const { totals, means, gaps } = groupGaps(smoothed, term, weights);
@@ -98,7 +110,9 @@ function removeVariance(
   gradient: Float64Array,
 ): number {
   const [counts, leans, squares] = [0, 1, 2].map(() => new Float64Array(totals.length));
-  const forEachRow = (visit: (row: number, group: number, weight: number, deviation: number) => void): void => {
+  const forEachRow = (
+    visit: (row: number, group: number, weight: number, deviation: number) => void,
+  ): void => {
     for (let row = 0; row < smoothed.length; row++) {
       const [group, weight] = [codes[row], weights ? weights[row] : 1];
       if (group >= 0 && weight > 0) visit(row, group, weight, smoothed[row] - means[group]);
@@ -112,7 +126,10 @@ function removeVariance(
   const [whole, others] = [sumOf(totals), totals.filter((total) => total > 0).length - 1];
   // A row moves its own group's gap by weight * (1 / total - 1 / whole), and each other's by weight / whole.
   const factors = totals.map((total, group) =>
-    counts[group] < 2 ? 0 : (unseen * ((1 / total - 1 / whole) ** 2 + others / whole ** 2) * counts[group]) / (counts[group] - 1),
+    counts[group] < 2
+      ? 0
+      : (unseen * ((1 / total - 1 / whole) ** 2 + others / whole ** 2) * counts[group]) /
+        (counts[group] - 1),
   );
   forEachRow((row, group, weight, deviation) => {
     gradient[row] -= factors[group] * weight * (weight * deviation - leans[group] / totals[group]);

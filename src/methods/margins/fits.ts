@@ -12,7 +12,14 @@ import type { LabelledRows } from "../training/rows";
 import type { Trainer } from "../training/trainer";
 import type { MarginsOptions } from "./declaration";
 import { deployable, marginTraining } from "./loss";
-import { cellWeights, countCells, marginsOf, offsetsOf, type ByCell, type Margins } from "./margins";
+import {
+  cellWeights,
+  countCells,
+  marginsOf,
+  offsetsOf,
+  type ByCell,
+  type Margins,
+} from "./margins";
 import { combined, lossesOf, type Losses } from "./measures";
 import { cellGaps } from "./reduction";
 
@@ -70,7 +77,11 @@ export class Fits {
   }
 
   termsOf(rows: LabelledRows): Term[] {
-    if (!this.terms.has(rows)) this.terms.set(rows, this.compared.map((cells) => termOf(rows, cells)));
+    if (!this.terms.has(rows))
+      this.terms.set(
+        rows,
+        this.compared.map((cells) => termOf(rows, cells)),
+      );
     return this.terms.get(rows)!;
   }
 
@@ -78,7 +89,11 @@ export class Fits {
     return marginsOf(this.counts, { ...this.options, ...sizes, criterion: this.criterion });
   }
 
-  async train(name: string, sizes: Sizes, warm?: { start: Model; costs: Float64Array }): Promise<Model> {
+  async train(
+    name: string,
+    sizes: Sizes,
+    warm?: { start: Model; costs: Float64Array },
+  ): Promise<Model> {
     const { trainer, options, grouping } = this;
     const { fit } = trainer.rows;
     const usual = trainer.settings(warm ? WARM_STEPS : FIRST_STEPS);
@@ -87,10 +102,20 @@ export class Fits {
       options.reweight_from === undefined
         ? undefined
         : { weights: cellWeights(fit, grouping, this.counts), step: options.reweight_from * steps };
-    const loss = { ...options, offsets: offsetsOf(fit, grouping, this.margins(sizes)), costs: warm?.costs, late };
+    const loss = {
+      ...options,
+      offsets: offsetsOf(fit, grouping, this.margins(sizes)),
+      costs: warm?.costs,
+      late,
+    };
     const rate = usual.optimiser!.rate * (warm ? WARM_RATE_SHARE : 1);
     const own = marginTraining(fit, loss, { ...usual, start: warm?.start.raw });
-    const { body, history } = await trainer.run({ ...usual, ...own, optimiser: { ...usual.optimiser, rate }, title: name });
+    const { body, history } = await trainer.run({
+      ...usual,
+      ...own,
+      optimiser: { ...usual.optimiser, rate },
+      title: name,
+    });
     return { name, sizes, raw: body, body: deployable(body, fit, options.scale), history };
   }
 
@@ -126,14 +151,18 @@ export class Fits {
   shiftedGaps({ body, sizes }: Model): number[] {
     const { fit } = this.trainer.rows;
     const offsets = offsetsOf(fit, this.grouping, this.margins(sizes));
-    const decisions = rawOutputs(body, fit.matrix).map((output, row) => Number(output >= this.options.scale * offsets[row]));
+    const decisions = rawOutputs(body, fit.matrix).map((output, row) =>
+      Number(output >= this.options.scale * offsets[row]),
+    );
     return cellGaps(decisions, this.termsOf(fit), fit.weights);
   }
 }
 
 /** The best of those that meet the aims, or else of those nearest to them. A collapsed fit is the last resort. */
 export function chooseFit(fits: readonly Fit[], aimed = true): Fit {
-  const usable = fits.some(({ collapsed }) => !collapsed) ? fits.filter(({ collapsed }) => !collapsed) : fits;
+  const usable = fits.some(({ collapsed }) => !collapsed)
+    ? fits.filter(({ collapsed }) => !collapsed)
+    : fits;
   const least = Math.min(...usable.map(({ shortfall }) => shortfall));
   return usable
     .filter(({ shortfall }) => !aimed || shortfall <= (least > 0 ? least + TIE : 0))

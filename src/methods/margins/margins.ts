@@ -29,7 +29,10 @@ export interface Margins {
 const REWEIGHTING_BASE = 0.9999;
 
 /** N_y = 1 / (1 / sqrt(n_y) + A * sum of 1 / sqrt(n_ya))², with A = 2 * alpha * (groups - 1). */
-export function adjustedSizes(counts: ByCell, { alpha, criterion, parity_weights }: SizeSettings): number[] {
+export function adjustedSizes(
+  counts: ByCell,
+  { alpha, criterion, parity_weights }: SizeSettings,
+): number[] {
   const share = (count: number, group: number): number =>
     criterion === "parity" && parity_weights ? count / sum(counts.map((each) => each[group])) : 1;
   return counts.map((cells, label) => {
@@ -51,12 +54,22 @@ export function marginsOf(counts: ByCell, settings: MarginSettings): Margins {
 }
 
 /** What is taken off each row's output. A row whose group is not compared has its class's margin. */
-export function offsetsOf({ targets, group }: LabelledRows, grouping: FitGrouping, { classes, cells }: Margins): Float64Array {
-  return targets.map((label, row) => (2 * label - 1) * (cells[label][grouping.of[group[row]]] ?? classes[label]));
+export function offsetsOf(
+  { targets, group }: LabelledRows,
+  grouping: FitGrouping,
+  { classes, cells }: Margins,
+): Float64Array {
+  return targets.map(
+    (label, row) => (2 * label - 1) * (cells[label][grouping.of[group[row]]] ?? classes[label]),
+  );
 }
 
 /** (1 - b) / (1 - b ^ n_ya) for each row, scaled to a mean of 1. A group that is not compared weighs least. */
-export function cellWeights({ targets, group }: LabelledRows, grouping: FitGrouping, counts: ByCell): Float64Array {
+export function cellWeights(
+  { targets, group }: LabelledRows,
+  grouping: FitGrouping,
+  counts: ByCell,
+): Float64Array {
   const weights = targets.map((label, row) => {
     const count = counts[label][grouping.of[group[row]]] ?? Math.max(...counts[label]);
     return 1 / (1 - REWEIGHTING_BASE ** count);
@@ -68,8 +81,12 @@ export function cellWeights({ targets, group }: LabelledRows, grouping: FitGroup
 /** The rows in each cell, whatever their weights above 0. Throws an InputError for an empty one. */
 export function countCells(rows: LabelledRows, grouping: FitGrouping): ByCell {
   return [0, 1].map((label) => {
-    const counts = membersOf(rows, grouping).map((own) => own.filter((row) => rows.targets[row] === label && rows.weights[row] > 0).length);
-    const empty = grouping.keys.filter((_, at) => counts[at] === 0).map((key) => quoted(groupName(key)));
+    const counts = membersOf(rows, grouping).map(
+      (own) => own.filter((row) => rows.targets[row] === label && rows.weights[row] > 0).length,
+    );
+    const empty = grouping.keys
+      .filter((_, at) => counts[at] === 0)
+      .map((key) => quoted(groupName(key)));
     if (empty.length === 0) return counts;
     throw new InputError(
       `By ${groupingName(grouping.by)}, no training row of ${listOf(empty, "or", 4)} has a ${label ? "positive" : "negative"} label, ` +

@@ -18,7 +18,9 @@ export class Reduction {
     private readonly terms: readonly Term[],
   ) {
     const total = rows.weights.reduce((sum, weight) => sum + weight);
-    this.shares = terms.flatMap((term) => Array.from(groupGaps(rows.targets, term, rows.weights).totals, (own) => own / total));
+    this.shares = terms.flatMap((term) =>
+      Array.from(groupGaps(rows.targets, term, rows.weights).totals, (own) => own / total),
+    );
   }
 
   /** c_i = 1 - 2y + sum of L_ya * (1[a_i = a] / p_ya - 1 / p_y), for the net multipliers L by cell. */
@@ -26,7 +28,9 @@ export class Reduction {
     const costs = this.rows.targets.map((label) => 1 - 2 * label);
     let first = 0;
     for (const { codes, groups } of this.terms) {
-      const [own, shares] = [multipliers, this.shares].map((list) => list.slice(first, first + groups));
+      const [own, shares] = [multipliers, this.shares].map((list) =>
+        list.slice(first, first + groups),
+      );
       const common = sum(own) / sum(shares);
       for (let row = 0; row < costs.length; row++) {
         const code = codes[row];
@@ -52,18 +56,28 @@ export class Reduction {
     const points = new Map([this.shares.map(() => 0)].map((point) => [point.join(), point]));
     // A map visits what is added while it is walked, so this is a breadth-first walk.
     for (const point of points.values()) {
-      for (const next of free.flatMap((cell) => [-1, 1].map((step) => point.with(cell, point[cell] + step)))) {
+      for (const next of free.flatMap((cell) =>
+        [-1, 1].map((step) => point.with(cell, point[cell] + step)),
+      )) {
         if (points.size < size) points.set(next.join(), next);
       }
     }
     const radius = Math.max(1, ...[...points.values()].map((point) => sum(point.map(Math.abs))));
-    return [...points.values()].map((point) => point.map((steps, cell) => (this.shares[cell] * bound * steps) / radius));
+    return [...points.values()].map((point) =>
+      point.map((steps, cell) => (this.shares[cell] * bound * steps) / radius),
+    );
   }
 }
 
 /** Each cell's rate of positive decisions less its term's. 0 for a cell without rows. */
-export function cellGaps(decisions: Float64Array, terms: readonly Term[], weights: Float64Array): number[] {
-  return terms.flatMap((term) => Array.from(groupGaps(decisions, term, weights).gaps, (gap) => gap || 0));
+export function cellGaps(
+  decisions: Float64Array,
+  terms: readonly Term[],
+  weights: Float64Array,
+): number[] {
+  return terms.flatMap((term) =>
+    Array.from(groupGaps(decisions, term, weights).gaps, (gap) => gap || 0),
+  );
 }
 
 /** The multipliers of +gap <= tolerance and -gap <= tolerance: bound * exp(t) / (1 + sum of exp(t)). */
@@ -83,7 +97,9 @@ export class ExponentiatedGradient {
   get multipliers(): number[] {
     const peak = Math.max(0, ...this.exponents.flat());
     const total = Math.exp(-peak) + sum(this.exponents.flat().map((each) => Math.exp(each - peak)));
-    return this.exponents.map(([up, down]) => (this.bound * (Math.exp(up - peak) - Math.exp(down - peak))) / total);
+    return this.exponents.map(
+      ([up, down]) => (this.bound * (Math.exp(up - peak) - Math.exp(down - peak))) / total,
+    );
   }
 
   observe(gaps: readonly number[]): void {
@@ -105,7 +121,12 @@ export class ExponentiatedGradient {
 }
 
 /** Theorem 5.1: the step, and the rounds in which exact fits reach a saddle gap of `gap`. */
-export function theoremSchedule(gap: number, bound: number, tolerance: number, cells: number): { step: number; rounds: number } {
+export function theoremSchedule(
+  gap: number,
+  bound: number,
+  tolerance: number,
+  cells: number,
+): { step: number; rounds: number } {
   const largest = 1 + tolerance;
   return {
     step: gap / (2 * largest ** 2 * bound),
@@ -114,7 +135,10 @@ export function theoremSchedule(gap: number, bound: number, tolerance: number, c
 }
 
 /** The weights of least expected error with every expected gap within `tolerance`, or as nearly as can be. */
-export async function bestMixture(fits: readonly { error: number; gaps: readonly number[] }[], tolerance: number): Promise<number[] | undefined> {
+export async function bestMixture(
+  fits: readonly { error: number; gaps: readonly number[] }[],
+  tolerance: number,
+): Promise<number[] | undefined> {
   const excess = fits.length;
   const { values } = await solveProgram({
     variables: [...fits.map(({ error }) => ({ cost: error })), { cost: 100 }],
@@ -122,7 +146,10 @@ export async function bestMixture(fits: readonly { error: number; gaps: readonly
       { terms: fits.map((_, at) => [at, 1]), low: 1, high: 1 },
       ...fits[0].gaps.flatMap((_, cell) =>
         [1, -1].map((sign) => ({
-          terms: [...fits.map(({ gaps }, at) => [at, sign * gaps[cell]] as const), [excess, -1] as const],
+          terms: [
+            ...fits.map(({ gaps }, at) => [at, sign * gaps[cell]] as const),
+            [excess, -1] as const,
+          ],
           high: tolerance,
         })),
       ),

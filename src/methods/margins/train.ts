@@ -41,7 +41,9 @@ export const trainMargins: FitFunction<MarginsOptions> = async (context) => {
   }
   fits.heldOut = fits.overfits(models[0]);
   const tried = models.map((model) => fits.judge(model));
-  const limits = fits.aims.filter(({ op, by }) => op.startsWith("<") && by.length > 0).map(({ limit }) => limit / 2);
+  const limits = fits.aims
+    .filter(({ op, by }) => op.startsWith("<") && by.length > 0)
+    .map(({ limit }) => limit / 2);
   const tolerance = options.tolerance ?? Math.min(TOLERANCE, ...limits);
   const { reduced, notes } = await reduce(fits, chooseFit(tried, false), tolerance);
   tried.push(...reduced.slice(1));
@@ -55,11 +57,21 @@ export const trainMargins: FitFunction<MarginsOptions> = async (context) => {
     ...common,
     views: [...fitViews(fits, tried, chosen), ...common.views],
     slices: fitSlices(fits, tried, chosen),
-    warnings: [...unaimedWarnings(trainer, unaimed), ...missWarnings(fits, chosen), ...notes, ...common.warnings],
+    warnings: [
+      ...unaimedWarnings(trainer, unaimed),
+      ...missWarnings(fits, chosen),
+      ...notes,
+      ...common.warnings,
+    ],
     settings: [
       { name: "Compared", value: listOf(compared.map(describeCells)) },
-      { name: "Margins", value: `class ${chosen.sizes.class_margin}, cell ${chosen.sizes.cell_margin}, at scale ${options.scale}` },
-      ...(mixture.length > 1 ? [{ name: "Best random mixture", value: describeMixture(mixture) }] : []),
+      {
+        name: "Margins",
+        value: `class ${chosen.sizes.class_margin}, cell ${chosen.sizes.cell_margin}, at scale ${options.scale}`,
+      },
+      ...(mixture.length > 1
+        ? [{ name: "Best random mixture", value: describeMixture(mixture) }]
+        : []),
       ...common.settings,
     ],
     files: options.mixture === undefined ? undefined : { mixture: mixtureFile(trainer, mixture) },
@@ -71,41 +83,58 @@ export const trainMargins: FitFunction<MarginsOptions> = async (context) => {
 };
 
 function sizesToTry({ class_margin, cell_margin }: MarginsOptions): Sizes[] {
-  const all = TRIED.map(([own, cell]) => ({ class_margin: class_margin ?? own, cell_margin: cell_margin ?? cell }));
+  const all = TRIED.map(([own, cell]) => ({
+    class_margin: class_margin ?? own,
+    cell_margin: cell_margin ?? cell,
+  }));
   return [...new Map(all.map((sizes) => [JSON.stringify(sizes), sizes])).values()];
 }
 
 /** `first`, which has no costs, and then a fit for each vector of multipliers. */
-async function reduce(fits: Fits, first: Fit, tolerance: number): Promise<{ reduced: Fit[]; notes: string[] }> {
+async function reduce(
+  fits: Fits,
+  first: Fit,
+  tolerance: number,
+): Promise<{ reduced: Fit[]; notes: string[] }> {
   const { options, trainer } = fits;
   const reduction = new Reduction(trainer.rows.fit, fits.termsOf(trainer.rows.fit));
   const most = options.reduction === "none" || trainer.context.pilot ? 1 : options.fits;
   const reduced = [first];
   const add = async (name: string, multipliers: readonly number[], start: Fit): Promise<void> => {
-    const model = await fits.train(`${name} ${reduced.length + 1}`, first.sizes, { start, costs: reduction.costs(multipliers) });
+    const model = await fits.train(`${name} ${reduced.length + 1}`, first.sizes, {
+      start,
+      costs: reduction.costs(multipliers),
+    });
     reduced.push(fits.judge(model));
   };
   if (options.reduction !== "exponentiated") {
-    for (const point of reduction.grid(most, options.bound ?? GRID_BOUND).slice(1)) await add("Grid point", point, first);
+    for (const point of reduction.grid(most, options.bound ?? GRID_BOUND).slice(1))
+      await add("Grid point", point, first);
     return { reduced, notes: [] };
   }
 
   const { saddle_gap: gap, bound = GRADIENT_BOUND } = options;
-  const theorem = gap === undefined ? undefined : theoremSchedule(gap, bound, tolerance, reduction.shares.length);
+  const theorem =
+    gap === undefined ? undefined : theoremSchedule(gap, bound, tolerance, reduction.shares.length);
   const starts = reduction.shares.map((share) => (theorem ? 1 : share));
   const player = new ExponentiatedGradient(starts, bound, tolerance, theorem?.step);
   const widest = ({ gaps }: Fit): number => Math.max(...gaps.map(Math.abs));
-  for (let last = first; reduced.length < Math.min(most, theorem?.rounds ?? most); ) {
+  for (let last = first; reduced.length < Math.min(most, theorem?.rounds ?? most);) {
     if (!theorem && last.shortfall === 0 && widest(last) <= tolerance) break;
     player.observe(theorem ? fits.shiftedGaps(last) : last.gaps);
     await add("Round", player.multipliers, last);
     const next = reduced.at(-1)!;
     // As a cell's cost nears 0, a small change in it moves that cell's rate a long way.
-    if (!theorem && (next.collapsed || widest(next) > 1.5 * widest(last) + TOLERANCE)) player.retreat(last.gaps);
+    if (!theorem && (next.collapsed || widest(next) > 1.5 * widest(last) + TOLERANCE))
+      player.retreat(last.gaps);
     else last = next;
   }
   const short = theorem && theorem.rounds > most;
-  const notes = short ? [`A saddle gap of ${gap} may take ${plural(theorem.rounds, "round")}, and \`fits\` allows ${most}.`] : [];
+  const notes = short
+    ? [
+        `A saddle gap of ${gap} may take ${plural(theorem.rounds, "round")}, and \`fits\` allows ${most}.`,
+      ]
+    : [];
   return { reduced, notes };
 }
 
@@ -119,19 +148,27 @@ async function mixtureOf(reduced: readonly Fit[], tolerance: number): Promise<Mi
 /** The members began from the same weights, so their mean is a model too, and one that draws no lots. */
 function averaged(mixture: Mixture): Model {
   let total = 0;
-  const body = mixture.reduce((mean, { fit, weight }) => blend(mean, fit.body, weight / (total += weight)), mixture[0].fit.body);
+  const body = mixture.reduce(
+    (mean, { fit, weight }) => blend(mean, fit.body, weight / (total += weight)),
+    mixture[0].fit.body,
+  );
   const { sizes, history } = mixture.at(-1)!.fit;
   return { name: "Mean of the mixture's members", sizes, history, body };
 }
 
 function describeMixture(mixture: Mixture): string {
-  const members = mixture.map(({ fit, weight }) => `${formatNumber(weight, "percent")} of ${fit.name.toLowerCase()}`);
+  const members = mixture.map(
+    ({ fit, weight }) => `${formatNumber(weight, "percent")} of ${fit.name.toLowerCase()}`,
+  );
   const error = mixture.reduce((sum, { fit, weight }) => sum + weight * fit.error, 0);
   return `${listOf(members)}, with an expected accuracy of ${formatNumber(1 - error, "percent")} on the rows that judge the aims. The task's own model is a single one, and draws no lots`;
 }
 
 function mixtureFile({ rows }: Trainer, mixture: Mixture): string {
   const { inputs, features } = rows.encoding;
-  const members = mixture.map(({ fit, weight }) => ({ weight, layers: layersOf(fit.body).map(storeLayer) }));
+  const members = mixture.map(({ fit, weight }) => ({
+    weight,
+    layers: layersOf(fit.body).map(storeLayer),
+  }));
   return `${JSON.stringify({ inputs, features, members })}\n`;
 }

@@ -7,13 +7,21 @@ import { SECTION, describeWish } from "../training/views";
 import { margins } from "./declaration";
 import type { Fit, Fits } from "./fits";
 
-export function fitViews({ aims, heldOut, options }: Fits, tried: readonly Fit[], chosen: Fit): View[] {
+export function fitViews(
+  { aims, heldOut, options }: Fits,
+  tried: readonly Fit[],
+  chosen: Fit,
+): View[] {
   const columns = aims.map((aim) => describeWish(aim, margins.measures));
   const caption =
     `Balanced error and violation, the widest gap in the compared rates, are those of the validation rows. The choice weighs the violation by ${options.violation_weight}. ` +
-    (heldOut ? "The model fits its training rows far better than others, so aims are judged on the validation rows too." : "Aims are judged on all the fitting rows.");
+    (heldOut
+      ? "The model fits its training rows far better than others, so aims are judged on the validation rows too."
+      : "Aims are judged on all the fitting rows.");
   const points = (some: readonly Fit[]): [number, number][] =>
-    some.map(({ losses }): [number, number] => [losses.violation, losses.balancedError]).filter((point) => point.every(Number.isFinite));
+    some
+      .map(({ losses }): [number, number] => [losses.violation, losses.balancedError])
+      .filter((point) => point.every(Number.isFinite));
   const frontier = points(tried)
     .sort((a, b) => a[0] - b[0] || a[1] - b[1])
     .filter(([, error], at, all) => all.slice(0, at).every(([, other]) => other > error));
@@ -27,7 +35,11 @@ export function fitViews({ aims, heldOut, options }: Fits, tried: readonly Fit[]
       y: { label: "Balanced error", format: "percent" },
       series: [
         { name: "Frontier", style: "line", points: frontier },
-        { name: "Fits tried", style: "dots", points: points(tried.filter((fit) => fit !== chosen)) },
+        {
+          name: "Fits tried",
+          style: "dots",
+          points: points(tried.filter((fit) => fit !== chosen)),
+        },
         { name: "Chosen", style: "dots", points: points([chosen]) },
       ],
     },
@@ -36,7 +48,13 @@ export function fitViews({ aims, heldOut, options }: Fits, tried: readonly Fit[]
       section: SECTION,
       title: "Fits tried",
       caption,
-      columns: ["Fit", ...columns.map(({ title }) => title), "Balanced error", "Violation", "Outcome"].map((title) => ({ title })),
+      columns: [
+        "Fit",
+        ...columns.map(({ title }) => title),
+        "Balanced error",
+        "Violation",
+        "Outcome",
+      ].map((title) => ({ title })),
       rows: tried.map((fit) => ({
         cells: [
           fit.name,
@@ -53,12 +71,29 @@ export function fitViews({ aims, heldOut, options }: Fits, tried: readonly Fit[]
 export function fitSlices({ aims, heldOut }: Fits, tried: readonly Fit[], chosen: Fit): Slice[] {
   const measure = (name: string, by: string[], own: number): Slice["measures"][number] => {
     const value = defined(own);
-    return { name, by, value, lower: value, upper: value, basis: "exact", ...(value === null && { reason: "It is undefined on these rows." }) };
+    return {
+      name,
+      by,
+      value,
+      lower: value,
+      upper: value,
+      basis: "exact",
+      ...(value === null && { reason: "It is undefined on these rows." }),
+    };
   };
   return tried.map((fit) => ({
-    at: { fit: fit.name, ...fit.sizes, chosen: fit === chosen, rows: heldOut ? "validation" : "fitting" },
+    at: {
+      fit: fit.name,
+      ...fit.sizes,
+      chosen: fit === chosen,
+      rows: heldOut ? "validation" : "fitting",
+    },
     measures: [
-      ...aims.flatMap((aim, at) => (aim.measure === "accuracy" && aim.by.length === 0 ? [] : [measure(aim.measure, aim.by, fit.values[at])])),
+      ...aims.flatMap((aim, at) =>
+        aim.measure === "accuracy" && aim.by.length === 0
+          ? []
+          : [measure(aim.measure, aim.by, fit.values[at])],
+      ),
       measure("accuracy", [], 1 - fit.error),
     ],
   }));
@@ -68,9 +103,13 @@ export function missWarnings({ aims }: Fits, { values }: Fit): string[] {
   const misses = aims.flatMap((aim, at) => {
     if (shortfall(aim, values[at]) === 0) return [];
     const { title, format } = describeWish(aim, margins.measures);
-    return [`${title}: ${formatNumber(defined(values[at]), format)} against an aim of ${formatNumber(aim.limit, format)}.`];
+    return [
+      `${title}: ${formatNumber(defined(values[at]), format)} against an aim of ${formatNumber(aim.limit, format)}.`,
+    ];
   });
-  return misses.length === 0 ? [] : [`No fit met every aim, so the nearest was kept. ${misses.join(" ")}`];
+  return misses.length === 0
+    ? []
+    : [`No fit met every aim, so the nearest was kept. ${misses.join(" ")}`];
 }
 
 export function percent(value: number): Cell {

@@ -13,10 +13,19 @@ export interface Cells {
 }
 
 /** A penalty on a batch with a few rows of some group mostly punishes chance, so the batch grows. */
-export function batchSizeFor(rows: LabelledRows, compared: readonly Cells[], asked: number): number {
+export function batchSizeFor(
+  rows: LabelledRows,
+  compared: readonly Cells[],
+  asked: number,
+): number {
   const sizes = compared.flatMap(({ grouping, label }) =>
-    membersOf(rows, grouping).map((own) => own.filter((row) => label === undefined || rows.targets[row] === label).length),
+    membersOf(rows, grouping).map(
+      (own) => own.filter((row) => label === undefined || rows.targets[row] === label).length,
+    ),
   );
   const smallest = Math.min(...sizes.filter((size) => size > 0));
-  return Math.max(asked, Math.min(LARGEST, Math.ceil((ROWS_PER_CELL * rows.targets.length) / smallest)));
+  return Math.max(
+    asked,
+    Math.min(LARGEST, Math.ceil((ROWS_PER_CELL * rows.targets.length) / smallest)),
+  );
 }

@@ -11,7 +11,10 @@ export type Criterion = keyof typeof LABELS;
 type LabelsOf = (measure: string) => Cells["label"][];
 
 /** The groupings that a penalty on a classifier compares: those of its aims, or without any, the task's. */
-export function penalisedGroupings({ context, rows }: Trainer, aims: readonly Aim[]): FitGrouping[] {
+export function penalisedGroupings(
+  { context, rows }: Trainer,
+  aims: readonly Aim[],
+): FitGrouping[] {
   const { method } = context.task;
   if (rows.all.task !== "binary") {
     throw new InputError(
@@ -25,22 +28,35 @@ export function penalisedGroupings({ context, rows }: Trainer, aims: readonly Ai
       `train ${method} needs two groups to compare. Name a column in \`protected:\` or \`by:\`, or lower \`min_group\`.`,
     );
   }
-  const aimed = usable.filter((grouping) => aims.some(({ by }) => groupingOf(rows.all, by) === grouping));
+  const aimed = usable.filter((grouping) =>
+    aims.some(({ by }) => groupingOf(rows.all, by) === grouping),
+  );
   return aimed.length > 0 ? aimed : usable;
 }
 
 /** The rates to make equal: those of `criterion`, or else of the aims, or else of `usual`. */
-export function comparedCells(trainer: Trainer, labelsOf: LabelsOf, criterion: Criterion | undefined, usual: Criterion): Cells[] {
+export function comparedCells(
+  trainer: Trainer,
+  labelsOf: LabelsOf,
+  criterion: Criterion | undefined,
+  usual: Criterion,
+): Cells[] {
   const aims = trainer.context.aims.filter((aim) => comparesRates(aim, labelsOf, criterion));
   return penalisedGroupings(trainer, aims).flatMap((grouping) => {
-    const asked = aims.filter(({ by }) => groupingOf(trainer.rows.all, by) === grouping).flatMap(({ measure }) => labelsOf(measure));
+    const asked = aims
+      .filter(({ by }) => groupingOf(trainer.rows.all, by) === grouping)
+      .flatMap(({ measure }) => labelsOf(measure));
     const labels = criterion || asked.length === 0 ? LABELS[criterion ?? usual] : new Set(asked);
     return [...labels].map((label) => ({ grouping, label }));
   });
 }
 
 /** Whether an aim compares rates, and only those that `criterion` makes equal. */
-export function comparesRates({ measure, by }: Aim, labelsOf: LabelsOf, criterion?: Criterion): boolean {
+export function comparesRates(
+  { measure, by }: Aim,
+  labelsOf: LabelsOf,
+  criterion?: Criterion,
+): boolean {
   const labels = labelsOf(measure);
   const penalised: readonly Cells["label"][] = criterion ? LABELS[criterion] : labels;
   return by.length > 0 && labels.length > 0 && labels.every((label) => penalised.includes(label));

@@ -42,7 +42,9 @@ export function trainingOptions({ hidden = [32], batchSize = 512 }: TrainingDefa
       .number()
       .min(0)
       .optional()
-      .describe("Pulls each weight towards zero. By default 10 over the number of rows."),
+      .describe(
+        "Pulls each weight towards zero. By default 10 over the number of rows for a network, and 1 over it without one.",
+      ),
   };
 }
 

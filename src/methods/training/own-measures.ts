@@ -14,8 +14,14 @@ export function sampleOf(test: TestRows): Sample {
 }
 
 /** A method's own measures of the test rows, with intervals, and a table of them. */
-export function ownMeasures(sample: Sample, gauges: Gauges, { confidence }: Pick<TaskPlan, "confidence">): MethodResult {
-  const measures = Object.keys(gauges.own).flatMap((name) => measuresOf(sample, gauges, name, 1 - confidence));
+export function ownMeasures(
+  sample: Sample,
+  gauges: Gauges,
+  { confidence }: Pick<TaskPlan, "confidence">,
+): MethodResult {
+  const measures = Object.keys(gauges.own).flatMap((name) =>
+    measuresOf(sample, gauges, name, 1 - confidence),
+  );
   const rows = measures
     .filter(({ name }) => !name.includes("("))
     .map((measure) => {
@@ -23,10 +29,25 @@ export function ownMeasures(sample: Sample, gauges: Gauges, { confidence }: Pick
       const { title, format, definition } = findMeasure(name, gauges.declared)!;
       const groups = group?.map((value, column) => ({ column: by[column], value }));
       return {
-        cells: [{ text: title, note: `${name}: ${definition}` }, group ? groupName(group) : groupingName(by), measureCell(measure, format)],
+        cells: [
+          { text: title, note: `${name}: ${definition}` },
+          group ? groupName(group) : groupingName(by),
+          measureCell(measure, format),
+        ],
         ...(groups && { focus: { groups } }),
       };
     });
   const columns = [{ title: "Measure" }, { title: "Of" }, { title: "Value" }];
-  return { measures, views: [{ type: "table", section: SECTION, title: "This method's measures, on the test rows", columns, rows }] };
+  return {
+    measures,
+    views: [
+      {
+        type: "table",
+        section: SECTION,
+        title: "This method's measures, on the test rows",
+        columns,
+        rows,
+      },
+    ],
+  };
 }

@@ -137,7 +137,10 @@ export function unaimedWarnings({ context }: Trainer, aims: readonly Aim[]): str
   ];
 }
 
-function missWarning({ tried, chosen, declared }: SearchRecord, aims: readonly Aim[]): string {
+export function missWarning(
+  { tried, chosen, declared }: SearchRecord,
+  aims: readonly Aim[],
+): string {
   const misses = aims.flatMap((aim, at) => {
     const value = chosen.values[at];
     if (shortfall(aim, value) === 0) return [];

@@ -28,8 +28,8 @@ const STRIDE = 4;
 /** Two strengths within this factor give models alike enough to blend. */
 const NEAR = 4.01;
 const BLENDS = 5;
-/** Shortfalls this close are told apart by accuracy instead. */
-const TIE = 0.002;
+/** Shortfalls this close, or within this share of the first, are told apart by accuracy instead. */
+const [TIE, TIE_SHARE] = [0.002, 0.03];
 
 /**
  * Steps the strength up or down until two near ones lie either side of the aims. Both began from
@@ -42,19 +42,21 @@ export async function searchStrengths(search: Search): Promise<Trial[]> {
   if (search.baseline.shortfall === 0) return trials;
   let weak = search.baseline;
   let strong: Trial | undefined;
-  let stalls = 0;
+  let [stalls, nearest] = [0, weak.shortfall];
+  const tie = tieOf(trials);
   for (let strength = search.first; trials.length <= trainings;) {
     const trial = await attempt(search, strength);
     trials.push(trial);
     if (trial.failure || trial.shortfall === 0) strong = trial;
     else {
       // A penalty that has worked, and works no more, has met the noise in the rows.
-      const worked = weak.shortfall < search.baseline.shortfall / 2;
-      stalls = worked && trial.shortfall > weak.shortfall - TIE ? stalls + 1 : 0;
+      const worked = nearest < search.baseline.shortfall / 2;
+      stalls = worked && trial.shortfall > Math.max(nearest / 2, nearest - tie) ? stalls + 1 : 0;
+      nearest = Math.min(nearest, trial.shortfall);
       weak = trial;
     }
     if (!strong) {
-      if (stalls === 2 || strength >= search.most) break;
+      if (stalls >= (nearest < tie ? 1 : 2) || strength >= search.most) break;
       strength = Math.min(search.most, strength * STRIDE);
     } else if (
       !strong.failure &&
@@ -77,8 +79,12 @@ export function chooseTrial(trials: readonly Trial[]): Trial {
   const usable = trials.filter(({ failure }) => !failure);
   const least = Math.min(...usable.map(({ shortfall }) => shortfall));
   return usable
-    .filter(({ shortfall }) => shortfall <= (least > 0 ? least + TIE : 0))
+    .filter(({ shortfall }) => shortfall <= (least > 0 ? least + tieOf(trials) : 0))
     .reduce((best, trial) => (trial.quality!.error < best.quality!.error ? trial : best));
+}
+
+function tieOf([{ shortfall }]: readonly Trial[]): number {
+  return Number.isFinite(shortfall) ? Math.max(TIE, TIE_SHARE * shortfall) : TIE;
 }
 
 async function attempt(search: Search, strength: number): Promise<Trial> {

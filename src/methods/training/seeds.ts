@@ -16,15 +16,21 @@ export async function seedSpread(
   const points = strengths.map((): [gap: number, accuracy: number][] => []);
   let penalty: Penalty | undefined;
   for (let repeat = 0; repeat < seeds; repeat++) {
-    const trainer = await Trainer.open({ ...context, task: { ...context.task, seed: context.task.seed + repeat } });
+    const trainer = await Trainer.open({
+      ...context,
+      task: { ...context.task, seed: context.task.seed + repeat },
+    });
     const plain = await trainer.baseline();
     penalty = penaltyOf(trainer);
     for (const [at, strength] of strengths.entries()) {
       const title = `Seed ${repeat + 1} of ${seeds}, strength ${strengthName({ strength })}`;
       try {
-        const trained = strength === 0 ? plain : await penalty.trainAt(strength, { start: plain.body, title });
+        const trained =
+          strength === 0 ? plain : await penalty.trainAt(strength, { start: plain.body, title });
         const { scores, error } = trainer.assess(trained);
-        const gap = penalty.measure?.(wish, trainer.rows.all, scores) ?? aimValue(wish, trainer.rows.all, scores);
+        const gap =
+          penalty.measure?.(wish, trainer.rows.all, scores) ??
+          aimValue(wish, trainer.rows.all, scores);
         if (Number.isFinite(gap)) points[at].push([gap!, 1 - error]);
       } catch (error) {
         if (!(error instanceof TrainingFailure)) throw error;
@@ -43,7 +49,11 @@ export async function seedSpread(
         (failed > 0 ? ` ${plural(failed, "training")} gave no usable model.` : ""),
       x: { label: title, format },
       y: { label: "Accuracy", format: "percent" },
-      series: strengths.map((strength, at) => ({ name: `Strength ${strengthName({ strength })}`, style: "dots", points: points[at] })),
+      series: strengths.map((strength, at) => ({
+        name: `Strength ${strengthName({ strength })}`,
+        style: "dots",
+        points: points[at],
+      })),
     },
   ];
 }

@@ -49,12 +49,13 @@ export class Trainer {
   settings(
     steps = STEPS,
     batchSize = this.context.options.batch_size,
+    // A linear model cannot learn a small table by heart, and needs all its steps to converge.
+    mostEpochs = this.context.options.hidden === "none" ? steps : (MOST_EPOCHS * steps) / STEPS,
   ): TrainOptions & { epochs: number } {
     const { options, task, pilot } = this.context;
     const { fit } = this.rows;
     const usual = Math.ceil(steps / Math.ceil(fit.matrix.rows / batchSize));
-    const whole =
-      options.epochs ?? Math.min((MOST_EPOCHS * steps) / STEPS, Math.max(FEWEST_EPOCHS, usual));
+    const whole = options.epochs ?? Math.min(mostEpochs, Math.max(FEWEST_EPOCHS, usual));
     const epochs = Math.ceil(pilot ? whole / 3 : whole);
     const hidden = options.hidden === "none" ? [] : options.hidden;
     return {
@@ -64,8 +65,9 @@ export class Trainer {
       batchSize,
       optimiser: {
         rate: options.learning_rate ?? (hidden.length > 0 ? 0.01 : 0.03),
-        weightDecay: options.weight_decay ?? 10 / fit.matrix.rows,
+        weightDecay: options.weight_decay ?? (hidden.length > 0 ? 10 : 1) / fit.matrix.rows,
       },
+      freeIntercept: true,
       rateDecay: options.rate_decay ?? LAST_RATE_SHARE ** (1 / Math.max(2, epochs - 1)),
       strata: fit.strata,
       seed: task.seed,

@@ -1,5 +1,10 @@
 /** The distance of each group's scores from a target, and its gradient (Jiang and others, Algorithm 1). */
-import { countAtOrBelow, distributionOf, lowerQuantile, type Distribution } from "../../numerics/distribution";
+import {
+  countAtOrBelow,
+  distributionOf,
+  lowerQuantile,
+  type Distribution,
+} from "../../numerics/distribution";
 import { barycenter, couple } from "../../numerics/line-transport";
 
 /** A target with more values than this is thinned to as many quantiles, which each step must walk. */
@@ -35,9 +40,19 @@ export function transportPenalty(
   return { value, gradient };
 }
 
-export function targetOf(groups: readonly Distribution[], weighting: "equal" | "size"): Distribution {
+export function targetOf(
+  groups: readonly Distribution[],
+  weighting: "equal" | "size",
+): Distribution {
   const present = groups.filter(({ total }) => total > 0);
-  const centre = barycenter(present, present.map(({ total }) => (weighting === "size" ? total : 1)));
+  const centre = barycenter(
+    present,
+    present.map(({ total }) => (weighting === "size" ? total : 1)),
+  );
   if (centre.values.length <= TARGET_QUANTILES) return centre;
-  return distributionOf(new Float64Array(TARGET_QUANTILES).map((_, at) => lowerQuantile(centre, (at + 0.5) / TARGET_QUANTILES)));
+  return distributionOf(
+    new Float64Array(TARGET_QUANTILES).map((_, at) =>
+      lowerQuantile(centre, (at + 0.5) / TARGET_QUANTILES),
+    ),
+  );
 }

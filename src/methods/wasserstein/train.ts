@@ -6,7 +6,12 @@ import { groupingName, listOf } from "../../contract/words";
 import { distributionOf } from "../../numerics/distribution";
 import type { Aim, FitContext, FitFunction } from "../fitting";
 import type { Gauges } from "../monotone/gauges";
-import { disparityGauge, pairwiseDisparity, pooledDisparity, pseudoDisparity } from "../quantiles/disparity";
+import {
+  disparityGauge,
+  pairwiseDisparity,
+  pooledDisparity,
+  pseudoDisparity,
+} from "../quantiles/disparity";
 import { comparedLabels, groupingOf, membersOf, type Wish } from "../training/aims";
 import { batchSizeFor } from "../training/batch-size";
 import { penalisedGroupings } from "../training/groupings";
@@ -27,19 +32,33 @@ const OWN = {
 
 const GAUGES: Gauges = {
   declared: wasserstein.measures,
-  own: Object.fromEntries(DISPARITIES.map((name) => [name, disparityGauge(OWN[name][0], OWN[name][1])])),
+  own: Object.fromEntries(
+    DISPARITIES.map((name) => [name, disparityGauge(OWN[name][0], OWN[name][1])]),
+  ),
 };
 
 /** Beside gaps in selection rate, what equal distributions bring to nothing. */
-const MOVED = [...DISPARITIES, "ks_distance", "standardized_mean_difference", "difference(mean_prediction)", "ratio(mean_prediction)"];
+const MOVED = [
+  ...DISPARITIES,
+  "ks_distance",
+  "standardized_mean_difference",
+  "difference(mean_prediction)",
+  "ratio(mean_prediction)",
+];
 const MOST_SNAPSHOTS = 40;
 
 export const trainWasserstein: FitFunction<WassersteinOptions> = async (context) => {
   const { options, task } = context;
-  const trainer = await Trainer.open(options.blind ? { ...context, inputs: blindInputs(context) } : context);
+  const trainer = await Trainer.open(
+    options.blind ? { ...context, inputs: blindInputs(context) } : context,
+  );
   const { fit } = trainer.rows;
   const groupings = penalisedGroupings(trainer, context.aims.filter(moves));
-  const batchSize = batchSizeFor(fit, groupings.map((grouping) => ({ grouping })), options.batch_size);
+  const batchSize = batchSizeFor(
+    fit,
+    groupings.map((grouping) => ({ grouping })),
+    options.batch_size,
+  );
   const spdd: Wish = { measure: "spdd", by: groupings[0].by, op: "<=" };
   const recorded = new Map<number, Snapshot[]>();
   const result = await fitPenalised(trainer, {
@@ -54,16 +73,30 @@ export const trainWasserstein: FitFunction<WassersteinOptions> = async (context)
       const snapshots: Snapshot[] = [];
       recorded.set(strength, snapshots);
       const hooks = transportHooks(fit, { ...options, strength, groupings, snapshots });
-      return trainer.run({ ...trainer.settings(undefined, batchSize), ...from, lossWeight: options.loss_weight, hooks });
+      return trainer.run({
+        ...trainer.settings(undefined, batchSize),
+        ...from,
+        lossWeight: options.loss_weight,
+        hooks,
+      });
     },
   });
   const snapshots = context.pilot ? undefined : recorded.get(result.strength);
-  const target = options.weighting === "equal" ? "the equally weighted barycenter" : "the barycenter weighted by size";
+  const target =
+    options.weighting === "equal"
+      ? "the equally weighted barycenter"
+      : "the barycenter weighted by size";
   return {
     ...result,
-    views: [...result.views, ...(snapshots ? [stoppingCurve(trainer, snapshots, spdd, result.strength)] : [])],
+    views: [
+      ...result.views,
+      ...(snapshots ? [stoppingCurve(trainer, snapshots, spdd, result.strength)] : []),
+    ],
     settings: [
-      { name: "Penalty", value: `distances to ${target}, by ${listOf(groupings.map(({ by }) => groupingName(by)))}` },
+      {
+        name: "Penalty",
+        value: `distances to ${target}, by ${listOf(groupings.map(({ by }) => groupingName(by)))}`,
+      },
       ...result.settings,
     ],
     evaluate: async (test) => ownMeasures(sampleOf(test), GAUGES, task),
@@ -74,26 +107,41 @@ function moves({ measure, by }: Aim): boolean {
   return by.length > 0 && (MOVED.includes(measure) || comparedLabels(measure).includes(undefined));
 }
 
-function ownValue({ measure, by }: Wish, rows: LabelledRows, scores: Float64Array): number | undefined {
+function ownValue(
+  { measure, by }: Wish,
+  rows: LabelledRows,
+  scores: Float64Array,
+): number | undefined {
   const name = DISPARITIES.find((own) => own === measure);
   const grouping = groupingOf(rows, by);
   if (!name || !grouping) return undefined;
   const [disparity, of] = OWN[name];
   const numbers = of === "scores" ? scores : scores.map((score) => Number(score >= 0.5));
   const groups = membersOf(rows, grouping).map((own) => distributionOf(numbers, rows.weights, own));
-  return groups.length > 1 && groups.every(({ total }) => total > 0) ? disparity(groups).value : NaN;
+  return groups.length > 1 && groups.every(({ total }) => total > 0)
+    ? disparity(groups).value
+    : NaN;
 }
 
 function blindInputs({ inputs, rows }: FitContext<WassersteinOptions>): string[] {
   const { data, groups } = rows;
-  const hidden = [...groups.columns, ...data.plan.protected].flatMap((name) => matchingColumns(name, data.columns));
+  const hidden = [...groups.columns, ...data.plan.protected].flatMap((name) =>
+    matchingColumns(name, data.columns),
+  );
   const left = inputs.filter((name) => !hidden.includes(data.column(name)));
   if (left.length > 0) return left;
-  throw new InputError(`With \`blind\`, no input is left: ${listOf(inputs)} can only be protected. Name other columns in \`inputs\`.`);
+  throw new InputError(
+    `With \`blind\`, no input is left: ${listOf(inputs)} can only be protected. Name other columns in \`inputs\`.`,
+  );
 }
 
 /** The paper's Figure 2. */
-function stoppingCurve(trainer: Trainer, snapshots: readonly Snapshot[], spdd: Wish, strength: number): View {
+function stoppingCurve(
+  trainer: Trainer,
+  snapshots: readonly Snapshot[],
+  spdd: Wish,
+  strength: number,
+): View {
   const stride = Math.ceil(snapshots.length / MOST_SNAPSHOTS);
   const assessed = snapshots
     .filter((_, at) => at % stride === 0)
@@ -110,7 +158,11 @@ function stoppingCurve(trainer: Trainer, snapshots: readonly Snapshot[], spdd: W
     x: { label: "Step", format: "count" },
     y: { label: "Disparity, or share of wrong decisions", format: "number" },
     series: [
-      { name: `SPDD by ${groupingName(spdd.by)}, on the fitting rows`, style: "line", points: line("gap") },
+      {
+        name: `SPDD by ${groupingName(spdd.by)}, on the fitting rows`,
+        style: "line",
+        points: line("gap"),
+      },
       { name: "Error, on the validation rows", style: "dashed", points: line("error") },
     ],
   };
