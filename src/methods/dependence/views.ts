@@ -78,6 +78,9 @@ function findingOf({ givenOutcome, attributes, divergence }: Study, alpha: numbe
 
 function tableOf({ givenOutcome, attributes }: Study): TableView {
   const cell = (figure: Figure): Cell => measureCell(measureOf("", [], figure), "number");
+  const references = attributes.flatMap(({ attribute: { by, keys, reference = 0 } }) =>
+    keys?.length ? [`${groupingName(by)} ${groupName(keys[reference])}`] : [],
+  );
   return {
     type: "table",
     section: SECTION,
@@ -85,7 +88,8 @@ function tableOf({ givenOutcome, attributes }: Study): TableView {
       ? "Dependence among people with the same label"
       : "Dependence of scores on each attribute",
     caption:
-      "Both measures are sums over groups and labels, so they grow with the number of groups. Read each against its shuffled value.",
+      "Both measures are sums over groups and labels, so they grow with the number of groups. Read each against its shuffled value." +
+      (references.length > 0 ? ` The groups' ratios are to ${listOf(references)}.` : ""),
     columns: [
       { title: "Attribute" },
       {

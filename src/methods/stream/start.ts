@@ -1,24 +1,20 @@
 /** Where a stream starts: afresh from the base's scores, or from a saved report. */
-import { readFile } from "node:fs/promises";
-import { InputError, messageOf } from "../../contract/errors";
+import { InputError } from "../../contract/errors";
 import { groupName } from "../../contract/words";
 import { distributionOf } from "../../numerics/distribution";
 import { barycenter } from "../../numerics/line-transport";
 import type { Random } from "../../numerics/random";
 import type { FitContext } from "../fitting";
 import { sameGrouping } from "../../measures/group-measures";
-import type { MethodContext } from "../types";
 import type { StreamOptions } from "./declaration";
 import { randomBasis } from "./dual";
 import { targetSample } from "./learner";
 import { keyOf, type Phase } from "./phases";
 import { restoreState, type Owner, type Start } from "./saved";
 
-type Context = FitContext<StreamOptions> & Partial<Pick<MethodContext, "readInput">>;
-
 /** `origin` says where the target came from. */
 export async function startOf(
-  context: Context,
+  context: FitContext<StreamOptions>,
   owner: Owner,
   first: Phase,
   random: Random,
@@ -26,7 +22,7 @@ export async function startOf(
   const { options, task } = context;
   const { resume } = options;
   if (resume !== undefined) {
-    const text = await (context.readInput?.(resume) ?? readText(resume));
+    const text = await context.readInput(resume);
     return {
       ...restoreState(text, resume, task.name, owner),
       origin: `that of the stream in ${resume}`,
@@ -82,13 +78,4 @@ function targetOf(
     target: targetSample(reference.scores),
     origin: `the base's scores for ${groupName(reference.key)}`,
   };
-}
-
-/** From the working directory, where the caller offers no reader of its own. */
-async function readText(file: string): Promise<string> {
-  return readFile(file, "utf8").catch((error: NodeJS.ErrnoException) => {
-    throw new InputError(
-      `Cannot read ${file} (${error.code ?? messageOf(error)}). Give \`resume\` its full path.`,
-    );
-  });
 }

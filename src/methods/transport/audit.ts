@@ -64,7 +64,7 @@ export const auditTransport: MethodFunction<TransportAuditOptions> = async (cont
         `In some batches nobody is in ${listOf(empty, "or", 6)}. Nothing is moved for them there, so the costs have no upper limit.`,
       highest > 1 + 1e-6 &&
         `The cheapest moves raise a score to ${formatNumber(highest, "number")}, so scores after them are not probabilities. ` +
-          "`capped: true` keeps them within 1.",
+          `\`capped: true\` with \`batch: ${MOST_CAPPED / 2}\` keeps them within 1.`,
     ].filter((warning) => warning !== false),
     settings: [
       { name: "Criterion", value: options.criterion },

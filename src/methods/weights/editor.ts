@@ -27,11 +27,12 @@ export class Editor {
   readonly moments: Moments;
   private readonly covariance: Spectrum;
 
-  /** `layers` start at the one to shrink, and `inputs` are what it reads. */
+  /** `layers` start at the one to shrink, and `inputs` are what it reads. `hidden`: the model has a hidden layer. */
   constructor(
     readonly layers: readonly Layer[],
     private readonly inputs: Matrix,
     private readonly groups: TwoGroups,
+    private readonly hidden = layers.length > 1,
   ) {
     this.moments = momentsOf(inputs, groups);
     this.covariance = covarianceSpectrum(denseOf(layers[0]), this.moments);
@@ -64,7 +65,7 @@ export class Editor {
 
   private problem({ layers }: Edit, targets: Float64Array): Refit {
     const inputs = forward(layers.slice(0, -1), this.inputs);
-    return { last: layers.at(-1)!, inputs, targets, groups: this.groups };
+    return { last: layers.at(-1)!, inputs, targets, groups: this.groups, hidden: this.hidden };
   }
 }
 

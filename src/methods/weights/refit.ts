@@ -15,6 +15,8 @@ export interface Refit {
   /** The output that each row should get; NaN where that is unknown. */
   readonly targets: Float64Array;
   readonly groups: TwoGroups;
+  /** The inputs are a layer's units, which share a scale, and not a table's features. */
+  readonly hidden?: boolean;
 }
 
 export interface Tuning {
@@ -25,7 +27,10 @@ export interface Tuning {
   readonly monitor: Monitor;
 }
 
-/** Of each input's own variance, so that its units do not matter. */
+/**
+ * Of a feature's own variance, so that its scale does not matter. Of hidden units' mean square, since
+ * one that hardly fires on the fitting rows would otherwise get a huge weight, and fire on others.
+ */
 const RIDGE = 1e-4;
 /** Of an input's squared mean. A smaller variance is rounding, as a dead or saturated unit's is. */
 const CONSTANT = 1e-20;
@@ -37,7 +42,8 @@ const CONSTANT = 1e-20;
  * With `share` a, the gap between the groups' mean outputs is held to 1 - a of the free fit's. That
  * is the paper's problem 10, whose solution is W - a (W d) (G⁻¹ d)ᵀ / (dᵀ G⁻¹ d).
  */
-export function leastSquares({ last, inputs, targets, groups }: Refit, share = 0): Layer {
+export function leastSquares(problem: Refit, share = 0): Layer {
+  const { last, inputs, targets, groups, hidden } = problem;
   const { rows, columns } = inputs;
   const weight = groups.weight.map((own, row) => (Number.isNaN(targets[row]) ? 0 : own));
   const total = sum(weight);
@@ -54,7 +60,10 @@ export function leastSquares({ last, inputs, targets, groups }: Refit, share = 0
   }
   const system = Dense.from1DArray(columns, columns, gram(inputs, weight, centre));
   const varies = system.diag().map((own, at) => own > CONSTANT * total * centre[at] ** 2);
-  varies.forEach((live, at) => system.set(at, at, live ? system.get(at, at) * (1 + RIDGE) : 1));
+  const meanSquare = (system.trace() + total * dot(centre, centre)) / columns;
+  system.diag().forEach((own, at) => {
+    system.set(at, at, varies[at] ? own + RIDGE * (hidden ? meanSquare : own) : 1);
+  });
   const factors = new CholeskyDecomposition(system);
   const solve = (side: Float64Array): Float64Array => {
     const live = side.map((value, at) => (varies[at] ? value : 0));

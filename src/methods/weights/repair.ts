@@ -32,7 +32,8 @@ export const repairWeights: FitFunction<WeightsOptions> = async (context) => {
   const fitted = rowsAt(rows, parts.fit);
   const inputs = forward(model.layers.slice(0, depth), features);
   const fitInputs = takeRows(inputs, parts.fit);
-  const editor = new Editor(model.layers.slice(depth), fitInputs, twoGroups(fitted, fit.data.path));
+  const groups = twoGroups(fitted, fit.data.path);
+  const editor = new Editor(model.layers.slice(depth), fitInputs, groups, model.layers.length > 1);
   const targets = targetsOf(model, fitted, forward(editor.layers, fitInputs).values, options);
   const edits = new Edits(context, editor, targets.values, model.link === "sigmoid");
   const whole = ({ layers }: Edit): NewModel =>
