@@ -21,6 +21,8 @@ export interface Tour {
   editor: Workbench;
   server: CodeServer;
   folder: string;
+  /** Leaves a screenshot in `out/`, for a person to look at. */
+  picture(name: string): Promise<unknown>;
   /** Runs the command line in `folder`, and gives its output. */
   cli(...args: string[]): string;
 }
@@ -100,8 +102,10 @@ async function onCodeServer(install: CodeServerInstall, executable: string) {
     const context = await browser.newContext({ viewport: { width: 1500, height: 950 } });
     const editor = new Workbench(await context.newPage());
     await step("the editor opens", () => editor.open(server.origin, folder));
-    await tourAudit({ step, editor, server, folder, cli });
-    await tourSpec({ step, editor, server, folder, cli });
+    const picture = (name: string) =>
+      editor.page.screenshot({ path: join(ROOT, `out/editor-${name}.png`) });
+    await tourAudit({ step, editor, server, folder, cli, picture });
+    await tourSpec({ step, editor, server, folder, cli, picture });
     await editor.page.close();
     // Inside the folder that the tour has trusted.
     if (!desktop)

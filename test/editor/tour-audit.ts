@@ -3,10 +3,13 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseReport } from "../../src/contract/report";
-import { eventually } from "./eventually";
+import { DEFAULT_BUDGET } from "../../src/methods/search/declaration";
+import { eventually, PATIENCE_MS } from "./eventually";
 import type { Tour } from "./run";
 import type { Workbench } from "./workbench";
 import { hasReference } from "./workspace";
+
+const SEARCH_MS = 1000 * DEFAULT_BUDGET;
 
 const button = (editor: Workbench, name: string) =>
   editor.panel.getByRole("button", { name, exact: true });
@@ -29,7 +32,7 @@ async function answer(editor: Workbench, ticked: string[], outcome: string) {
   await editor.input.press("Enter");
 }
 
-export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
+export async function tourAudit({ step, editor, folder, server, cli, picture }: Tour) {
   const { page } = editor;
 
   await step("untrusted: a report opens and a spec is highlighted, but nothing runs", async () => {
@@ -125,14 +128,48 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
         .press("Enter");
       await shows(editor, "dialog", /Score Decision id race/, /1 to 50 of 226 rows/);
       assert.doesNotMatch(await editor.panel.locator("dialog tbody").innerText(), /White/);
+      await picture("rows");
       await button(editor, "Next").press("Enter");
       await shows(editor, "dialog", /51 to 100 of 226/);
       await button(editor, "Close").press("Enter");
       await shows(editor, ".slider", /0\.71/);
       await editor.panel.getByRole("slider").first().press("ArrowLeft");
       await shows(editor, ".slider", /Back to the one in use/);
+      await picture("slider");
     },
   );
+
+  await step("Compare fixes shows candidates as they arrive, and saves its spec", async () => {
+    await button(editor, "Compare fixes").click();
+    await editor.tab("Fixes: approval.onnx").waitFor();
+    await shows(editor, "[role=note]", /impact_ratio >= 0\.8 by race \(the four-fifths guide\)/);
+    await shows(editor, ".headline", /candidates tried so far/);
+    await picture("fixes-running");
+    await button(editor, "Save as spec").waitFor({ timeout: SEARCH_MS + PATIENCE_MS });
+    await shows(editor, ".headline", /that it never saw.*impact ratio by race/);
+    await editor.panel.locator(".finding", { hasText: /Chosen from \d+ candidates/ }).waitFor();
+    await editor.panel
+      .locator("figure", { hasText: "The frontier" })
+      .locator("svg")
+      .first()
+      .waitFor();
+    await picture("fixes");
+    await editor.panel
+      .getByRole("rowheader")
+      .getByRole("button", { name: "Black" })
+      .first()
+      .click();
+    await shows(editor, "dialog", /Score before the repair id race/, /of 6[78] rows/);
+    await button(editor, "Close").press("Enter");
+
+    await button(editor, "Save as spec").click();
+    await editor.saveAs("Save as spec", "approval-fixes.fair", join(folder, "fixes.fair"));
+    await editor.tab("fixes.fair").waitFor();
+    assert.match(readFileSync(join(folder, "fixes.fair"), "utf8"), /repair fixes[^]*"fixes\.onnx"/);
+    cli("check", "fixes.fair");
+    await page.locator(".tab", { hasText: "Audit: approval.onnx" }).click();
+    await button(editor, "Compare fixes").waitFor();
+  });
 
   await step(
     "the report is saved and exported, and its CI check gives the same numbers",
@@ -190,7 +227,11 @@ export async function tourAudit({ step, editor, folder, server, cli }: Tour) {
     await editor.question("Compare with which model?");
     await editor.row("forest-pipeline.onnx").click();
     await shows(editor, ".guesses", /Compared with[: ]*\S*forest-pipeline\.onnx/);
-    await editor.panel.getByText("0.042").first().waitFor();
+    await editor.panel
+      .getByText(/widens from 15\.3 to 17\.7 points/)
+      .first()
+      .waitFor();
+    await picture("baseline");
     await editor.closeEditors();
   });
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { eventually } from "./eventually";
 import type { Tour } from "./run";
 
-export async function tourSpec({ step, editor, folder, server }: Tour) {
+export async function tourSpec({ step, editor, folder, server, picture }: Tour) {
   const { page } = editor;
   const line = (text: string) =>
     page.locator(".editor-instance .view-line", { hasText: text }).first();
@@ -127,18 +127,23 @@ export async function tourSpec({ step, editor, folder, server }: Tour) {
       await page.keyboard.press("Escape");
       await page.keyboard.press("ControlOrMeta+.");
       await page
-        .locator(".action-widget .monaco-list-row.focused", { hasText: "a cutoff for each group" })
+        .locator(".action-widget .monaco-list-row.focused", { hasText: "least discriminatory" })
         .waitFor({ timeout: 5000 });
     });
+    await page.keyboard.press("ArrowDown");
+    await page
+      .locator(".action-widget .monaco-list-row.focused", { hasText: "a cutoff for each group" })
+      .waitFor();
     await page.keyboard.press("Enter");
     await line("repair release_thresholds").waitFor();
     await page.keyboard.press("ControlOrMeta+s");
     await editor.command("Evenhand: Run spec");
     await showsOn("repair release_thresholds", /Pass|Inconclusive/);
     await editor.panel
-      .getByText(/at decision time/)
+      .getByText(/reads each person's race when it decides/)
       .first()
       .waitFor();
+    await picture("repair");
     await editor.closeEditors();
   });
 

@@ -33,7 +33,9 @@ export function repairOffers(
   const offer = (method: string, title: string, ...more: string[]): RepairOffer => {
     const { model, by, minGroup, confidence, evidence, seed } = audit;
     const task: TaskPlan = {
-      ...{ name: freeName(plan, `${audit.name}_${method}`), kind: "repair", method, options: {} },
+      ...{ name: freeName(plan, `${audit.name}_${method}`), kind: "repair", method },
+      // Left to seek accuracy, cutoffs would drop the base threshold, and may approve everyone.
+      options: method === "thresholds" ? { objective: "scores" } : {},
       ...{ model, data: data.name, by, minGroup, confidence, evidence, seed },
       requirements: [...requirements, ...more.map((text) => parseRequirement(text, CATALOG))],
     };

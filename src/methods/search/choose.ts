@@ -3,7 +3,7 @@ import { formatNumber } from "../../contract/format";
 import { listOf } from "../../contract/words";
 import { figureOf, shortfallOf, titleOf, worstOf, type Figure } from "../figures";
 import type { Problem } from "./problem";
-import type { Trial } from "./trial";
+import { TIE, type Trial } from "./trial";
 
 export interface Choice {
   readonly chosen: Trial;
@@ -13,9 +13,6 @@ export interface Choice {
   readonly forgone?: Trial;
   reasonFor(trial: Trial): string;
 }
-
-/** Shortfalls this close are noise, and are told apart by the goal instead. */
-const TIE = 0.002;
 
 /** The base is the first trial. It can always be kept. `groupAllowed` lets the others read the group. */
 export function choose(problem: Problem, trials: readonly Trial[], groupAllowed: boolean): Choice {
@@ -74,16 +71,19 @@ function whyChosen(problem: Problem, isBase: boolean, goal: Figure, missed?: str
 }
 
 /** The aim that it misses by most. */
-function missOf({ aims }: Problem, trial: Trial): string | undefined {
+function missOf(problem: Problem, trial: Trial): string | undefined {
   if (trial.shortfall === 0) return undefined;
-  const miss = (aim: (typeof aims)[number]): number => shortfallOf([aim], trial.measures);
+  const { onFitting, measures } = trial;
+  const aims = onFitting ? problem.gapAims : problem.aims;
+  const miss = (aim: (typeof aims)[number]): number => shortfallOf([aim], onFitting ?? measures);
   const aim = aims.reduce((worst, each) => (miss(each) > miss(worst) ? each : worst));
   const figure = figureOf(aim);
   const { op, limit } = aim.requirement;
   const show = (value: number | null, ...apart: number[]): string =>
     formatNumber(value, figure.format, apart);
-  const found = `${titleOf(figure)}: ${show(valueOf(figure, trial), aim.limit, limit)}`;
+  const value = worstOf(figure, onFitting ?? measures)?.value ?? null;
+  const found = `${titleOf(figure)}${onFitting ? ", on its fitting rows" : ""}: ${show(value, aim.limit, limit)}`;
   return miss({ ...aim, op, limit }) > 0
     ? `${found}, which misses the limit of ${show(limit)}.`
-    : `${found}, within the limit but short of the aim of ${show(aim.limit)}.`;
+    : `${found}, within the limit but short of the aim of ${show(aim.limit, value ?? 0)}.`;
 }

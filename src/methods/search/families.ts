@@ -4,7 +4,6 @@ import type { TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import { listOf } from "../../contract/words";
 import { CATALOG } from "../catalog";
-import { shortfallOf } from "../figures";
 import type { Aim } from "../fitting";
 import { comparedLabels } from "../training/aims";
 import { aimsAt, rateAims, reachesOf, type Reach } from "./aims";
@@ -39,6 +38,8 @@ type Obstacles = readonly (string | false | undefined)[];
 const MOST_DROPPED = 3;
 const STRENGTHS = 4;
 const STRIDE = 4;
+/** A stride that leaves this share of the shortfall shows that a penalty has done what it can. */
+const STALLED = 0.9;
 
 /** Those that are quick, or likeliest to be chosen, come first, since the budget may end the rest. */
 export function familiesOf(problem: Problem): Family[] {
@@ -98,12 +99,6 @@ export function familiesOf(problem: Problem): Family[] {
     ),
     family("plain", "Retrained", untrainable, byDropping(problem, false)),
     family(
-      "kde",
-      "Logistic model, evening rates",
-      [...classifier, noRates],
-      ladder(8, { hidden: "none" }),
-    ),
-    family(
       "wasserstein",
       "Logistic model, evening scores",
       [...classifier, onlyErrors],
@@ -122,8 +117,14 @@ export function familiesOf(problem: Problem): Family[] {
       [barred, unscored, uncut, fit.label && "It is for amounts.", onlyErrors],
       byReach(problem, reaches),
     ),
+    family(
+      "kde",
+      "Logistic model, evening rates",
+      [...classifier, noRates],
+      ladder(8, { hidden: "none" }),
+    ),
+    family("critic", "Model trained against a critic", untrainable, ladder(4)),
     family("kde", "Network, evening rates", [...classifier, noRates], ladder(8)),
-    family("weights", "Edited weights", [...uneditable, onlyErrors], byReach(problem, [full])),
     family(
       "ranking",
       "Ranking evened by group",
@@ -143,7 +144,7 @@ export function familiesOf(problem: Problem): Family[] {
       byReach(problem, [full]),
     ),
     family("transport", "Model of least movement", classifier, ladder(2)),
-    family("critic", "Model trained against a critic", untrainable, ladder(4)),
+    family("weights", "Edited weights", [...uneditable, onlyErrors], byReach(problem, [full])),
   ];
   return [...families, ...unsearched()];
 }
@@ -185,9 +186,8 @@ function byReach(problem: Problem, reaches: readonly Reach[], more: readonly Aim
 /** Strides up or down from `first` until two strengths lie either side of the aims, then halves. */
 function byStrength(problem: Problem, first: number, options: TaskPlan["options"]): Stepper {
   const { gapAims, inputs } = problem;
-  const isEnough = ({ flaw, measures, shortfall }: Trial): boolean =>
-    flaw !== undefined ||
-    (gapAims.length > 0 ? shortfallOf(gapAims, measures) === 0 : shortfall > 0);
+  const isEnough = ({ flaw, gapShortfall, shortfall }: Trial): boolean =>
+    flaw !== undefined || (gapAims.length > 0 ? gapShortfall === 0 : shortfall > 0);
   return (earlier, { method, title }) => {
     const broken = earlier.filter(({ fitted }) => !fitted).length;
     if (earlier.length === STRENGTHS || broken === 2) return undefined;
@@ -196,6 +196,8 @@ function byStrength(problem: Problem, first: number, options: TaskPlan["options"
         .filter((trial) => isEnough(trial) === enough)
         .map(({ recipe }) => recipe.options.strength as number);
     const [weak, strong] = [Math.max(0, ...strengths(false)), Math.min(...strengths(true))];
+    const [last, before] = earlier.toReversed().map(({ gapShortfall }) => gapShortfall);
+    if (strong === Infinity && gapAims.length > 0 && last > STALLED * before) return undefined;
     const next =
       strong === Infinity ? weak * STRIDE || first : Math.sqrt(weak * strong) || strong / STRIDE;
     const strength = Number(next.toPrecision(2));

@@ -2,7 +2,9 @@
 import { setImmediate } from "node:timers/promises";
 import { InputError, messageOf } from "../../contract/errors";
 import type { Monitor } from "../../contract/progress";
+import type { Measure } from "../../contract/report";
 import { listOf, plural } from "../../contract/words";
+import { worstOf } from "../figures";
 import type { FitFunction, FitResult } from "../fitting";
 import { choose } from "./choose";
 import { DEFAULT_BUDGET, type SearchOptions } from "./declaration";
@@ -94,7 +96,7 @@ async function attempt(
     if (clock.ended) return undefined;
     const cause = error instanceof InputError ? "" : ", by a fault in Evenhand";
     const flaw = `It could not be fitted${cause}. ${messageOf(error)}`;
-    return { recipe, measures: [], shortfall: Infinity, reads: [], flaw };
+    return { recipe, measures: [], gapShortfall: Infinity, shortfall: Infinity, reads: [], flaw };
   }
 }
 
@@ -110,6 +112,8 @@ function resultOf(log: Log, budget: number | undefined, groupAllowed: boolean): 
       `The budget of ${budget}s ended the search after ${plural(trials.length, "candidate")}, and a faster machine may choose another. Raise \`budget\` to try the rest.`,
     failed.length > 0 &&
       `Could not be fitted: ${listOf(failed, "and", 4)}. The search's log says why.`,
+    isLuckPossible(log) &&
+      `On ${plural(problem.validation.count, "validation row")}, the chosen candidate's gap cannot be told from the base's, so the choice may be luck. Give more rows.`,
     groupAllowed &&
       problem.context.options.use_group === undefined &&
       "No fix that ignores the group could be tried, so those that read it may be chosen. The search's log says what the others lack.",
@@ -134,6 +138,13 @@ function resultOf(log: Log, budget: number | undefined, groupAllowed: boolean): 
       ...settings,
     ],
   };
+}
+
+function isLuckPossible({ problem, trials: [base], choice: { chosen } }: Log): boolean {
+  const [was, is] = [base, chosen].map(({ measures }) => worstOf(problem.gap, measures));
+  if (chosen === base || !was || !is) return false;
+  const below = (a: Measure, b: Measure): boolean => (a.upper ?? Infinity) < (b.lower ?? -Infinity);
+  return !below(was, is) && !below(is, was);
 }
 
 /** The budget. When it ends, the candidate under way is cancelled. */

@@ -16,7 +16,10 @@ export interface Trial {
   readonly fitted?: FitResult;
   /** On the validation rows. */
   readonly measures: Measure[];
-  /** How far it is from the aims, added up. */
+  /** On its own fitting rows, where its gaps are further from the aims there. */
+  readonly onFitting?: readonly Measure[];
+  /** How far it is from the aims on gaps, added up, and from all the aims. */
+  readonly gapShortfall: number;
   readonly shortfall: number;
   /** The protected columns that it reads when it decides. */
   readonly reads: readonly string[];
@@ -31,14 +34,16 @@ const RATE_TOLERANCE = 0.01;
 /** A lottery closes any gap, so a candidate must keep this share of the base's lead over one. */
 const LEAST_KEPT = 0.5;
 /** With no requirement, an alternative may have this much more error than the base. */
-export const ADDED_ERROR = 0.1;
+const ADDED_ERROR = 0.1;
+/** Shortfalls this close are noise. */
+export const TIE = 0.002;
 
 export async function tryRecipe(
   problem: Problem,
   recipe: Recipe,
   monitor: Monitor,
 ): Promise<Trial> {
-  const { context, fit, validation, aims, attributes } = problem;
+  const { context, fit, validation, aims, gapAims, attributes } = problem;
   const candidates = context.candidates!;
   const { method, inputs = context.inputs } = recipe;
   const { fitted, flaw } = method
@@ -62,10 +67,21 @@ export async function tryRecipe(
     ...(await candidates.measure(outcomes, validation, hasChanges(context))),
     { name, by: [], value, lower: value, upper: value, basis: "exact" },
   ];
+  // Among many candidates and few validation rows, one has a small gap by luck. So it must show on both.
+  const own = await candidates.measure(
+    (await candidates.apply(fitted.model, fit)).outcomes,
+    fit,
+    false,
+  );
+  const [held, seen] = [measures, own].map((each) => shortfallOf(gapAims, each));
+  const onFitting = seen > held + TIE ? own : undefined;
+  const gapShortfall = onFitting ? seen : held;
+  const others = aims.filter((aim) => !gapAims.includes(aim));
   const lost = after.filter(Number.isNaN).length;
   const partial = `It cannot decide for ${plural(lost, "validation row")} that the base can.`;
   return {
-    ...{ recipe, fitted, measures, shortfall: shortfallOf(aims, measures) },
+    ...{ recipe, fitted, measures, onFitting, gapShortfall },
+    shortfall: gapShortfall + shortfallOf(others, measures),
     reads: attributes.filter((column) => reads.includes(column)),
     flaw: method && (flaw ?? (lost > 0 ? partial : weakness(problem, measures))),
   };
@@ -97,7 +113,13 @@ async function withCutoff(
   return {
     // The method's own views speak of the cutoff that it was fitted at.
     fitted: moved
-      ? { ...own, model: { ...model, cutoff: moved.cutoff }, views: [], evaluate: undefined }
+      ? {
+          ...own,
+          model: { ...model, cutoff: moved.cutoff },
+          views: [],
+          evaluate: undefined,
+          warnings: own.warnings?.map((warning) => `Before its cutoff was moved: ${warning}`),
+        }
       : own,
     ...(Math.abs(reached - rate) > RATE_TOLERANCE && {
       flaw: `It selects ${is} of its fitting rows, and cannot be brought to the base's ${was}.`,

@@ -105,13 +105,19 @@ export async function runFitting(
   const attributes = [
     ...new Set([...aimed.flat(), ...others.columns].map((name) => whole.column(name))),
   ];
+  // A model that has collapsed passes most limits, so that is said before anything else.
+  const faults: View[] = candidate.result.views.filter(
+    (view) => view.type === "finding" && view.tone === "bad" && !view.section,
+  );
+  const opening = headline(summary);
   // What a search compared is its result, so that comes before the chosen model's audit.
   const told = method === search ? [candidate.result, groups, own, fit] : parts;
   const views: View[] = [
-    headline(summary),
+    { ...opening, tone: faults.length > 0 && opening.tone === "good" ? "unsure" : opening.tone },
+    ...faults,
     ...overlap,
     ...(await cautions(candidate, after, attributes)),
-    ...told.flatMap((part) => part?.views ?? []),
+    ...told.flatMap((part) => part?.views ?? []).filter((view) => !faults.includes(view)),
     ...tradeOffChart(summary),
   ];
   report.warnings.unshift(...overlap.map(({ text }) => ({ message: text })));

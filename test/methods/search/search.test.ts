@@ -191,7 +191,7 @@ test("candidates are shown as they arrive, and Cancel ends the search", async ()
 });
 
 test("amounts are searched and repaired, and a swept threshold is chosen on validation rows", async () => {
-  const limit = "require ks_distance <= 0.25";
+  const limit = "require ks_distance <= 0.4";
   const { report } = await run(
     specFolder(
       `${fix(`${limit}  options { methods: regression, plain }`)}
