@@ -24,6 +24,8 @@ export function* lowestEigenpairs(
 ): Generator<Eigenpairs> {
   let basis: Float64Array[] = [];
   let products: Float64Array[] = [];
+  /** The matrix in the part of the basis that is carried over. */
+  let known: number[][] = [];
   let fresh = start.map((vector): Float64Array => vector.slice());
   for (;;) {
     const added = extend(basis, fresh);
@@ -32,9 +34,10 @@ export function* lowestEigenpairs(
       products.push(new Float64Array(vector.length));
       operator.multiply(vector, products.at(-1)!);
     }
-    const small = basis.map(() => new Array<number>(basis.length));
+    const small = basis.map(() => new Float64Array(basis.length));
     for (let i = 0; i < basis.length; i++) {
-      for (let j = 0; j <= i; j++) small[i][j] = small[j][i] = dot(basis[i], products[j]);
+      for (let j = 0; j <= i; j++)
+        small[i][j] = small[j][i] = known[i]?.[j] ?? dot(basis[i], products[j]);
     }
     const ritz = new EigenvalueDecomposition(small, { assumeSymmetric: true });
     const values = ritz.realEigenvalues.slice(0, start.length);
@@ -46,6 +49,7 @@ export function* lowestEigenpairs(
       kept,
       kept.map((column) => column.slice().fill(0, 0, values.length)),
     );
+    known = kept.map((column) => combine(small, column)).map((a) => kept.map((b) => dot(a, b)));
     [basis, products] = [basis, products].map((old) => kept.map((column) => combine(old, column)));
 
     const residuals = values.map((value, k) => {

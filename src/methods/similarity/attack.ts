@@ -34,7 +34,11 @@ export function pairGradient(fit: Fit, similar: Graph, weights: Columns): Float6
 
 /** The D within `epsilon` that goes furthest along `direction`. */
 export function corner(similar: Graph, direction: Float64Array, epsilon: number): Float64Array {
-  return similar.weight.map((w, e) => (direction[e] >= 0 ? epsilon : -Math.min(epsilon, w)));
+  const change = new Float64Array(direction.length);
+  for (let e = 0; e < change.length; e++) {
+    change[e] = direction[e] >= 0 ? epsilon : -Math.min(epsilon, similar.weight[e]);
+  }
+  return change;
 }
 
 export function randomCorner(similar: Graph, epsilon: number, random: Random): Float64Array {
@@ -84,18 +88,22 @@ export async function worstChange(
   };
 
   const work = similar.weight.length * fit.outcomes.length;
-  const draws = work < 2000 ? 8 : work < 500_000 ? 1 : 0;
+  const draws = work < 200 ? 32 : work < 20_000 ? 8 : work < 500_000 ? 1 : 0;
   const starts = [
     ...(earlier ? [earlier] : []),
-    similar.weight.map(() => -1),
+    similar.weight.map(() => 1),
     ...Array.from({ length: draws }, () => randomCorner(similar, epsilon, random)),
   ];
-  let best: Attack | undefined;
+  const search = threat.attack === "corner" ? climb : ascend;
+  // D and -D move outcomes equally far, unless some similarity is too small to lose `epsilon`.
+  const lopsided = similar.weight.some((weight) => weight < epsilon);
+  const found: Attack[] = [];
   for (const start of starts) {
-    const found = await (threat.attack === "corner" ? climb : ascend)(start);
-    if (!best || found.distance > best.distance) best = found;
+    found.push(await search(start));
+    if (lopsided)
+      found.push(await search(found.at(-1)!.change.map((value) => (value > 0 ? -1 : 1))));
   }
-  return best!;
+  return found.reduce((best, each) => (each.distance > best.distance ? each : best));
 }
 
 export interface Exposure {
@@ -112,12 +120,17 @@ export interface Exposure {
 /** Nodes are examined while solves times pairs stay under this, and at least `FEWEST_NODES` are. */
 const EXAMINED_WORK = 6e6;
 const FEWEST_NODES = 10;
+const SETTLING_EFFORT = 30;
 
-/** The worst case for single nodes, from the highest ceiling down. Undefined without ceilings. */
+/**
+ * The worst case for single nodes, from the highest ceiling down. It goes on longer while that may
+ * settle which side of one of `limits` the worst is on. Undefined without ceilings.
+ */
 export async function exposure(
   fit: Fit,
   similar: Graph,
   { epsilon, pace }: Threat,
+  limits: readonly number[] = [],
 ): Promise<Exposure | undefined> {
   const ceilings = fit.ceiling?.().map((value) => epsilon * value);
   if (!ceilings) return undefined;
@@ -126,7 +139,9 @@ export async function exposure(
   const nodes: { node: number; shift: number }[] = [];
   let [furthest, change]: [number, Float64Array] = [0, similar.weight.map(() => 0)];
   for (const node of order) {
-    if (nodes.length >= FEWEST_NODES && (ceilings[node] <= furthest || nodes.length >= most)) break;
+    const open = limits.some((limit) => furthest <= limit && limit <= ceilings[node]);
+    const spent = nodes.length >= most * (open ? SETTLING_EFFORT : 1);
+    if (nodes.length >= FEWEST_NODES && (ceilings[node] <= furthest || spent)) break;
     await pace();
     const unit = new Float64Array(similar.nodes).fill(1, node, node + 1);
     const slope = pairGradient(fit, similar, [unit]);

@@ -10,8 +10,8 @@ import { solve, unsettled, type Learner } from "./learners";
 import type { Pace } from "./pace";
 
 /** Both are shares of the mean degree. A residual over the gap bounds the error in the vectors. */
-const [RESIDUAL, LEAST_GAP] = [1e-9, 1e-6];
-const SPARE_VECTORS = 3;
+const [RESIDUAL, LEAST_GAP] = [1e-8, 1e-6];
+const SPARE_VECTORS = 2;
 const MOST_STEPS = 5000;
 
 export function clusteringLearner(edges: Graph, count: number, seed: number, pace: Pace): Learner {

@@ -49,7 +49,7 @@ export async function defend(
 }
 
 /** A share of D that is small beside the curvature and large beside the solvers' errors. */
-const NUDGE = 0.01;
+const NUDGE = 0.002;
 
 /**
  * The derivative of J by each similarity, at a fixed D. J is the derivative along D of w . Y, where w

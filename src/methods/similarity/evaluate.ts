@@ -107,7 +107,10 @@ export async function evaluate(
   };
 
   await pace("Finding who can be moved furthest");
-  const exposed = await exposure(fit, similar, threat);
+  const limits = context.task.requirements
+    .filter(({ measure }) => measure === "largest_shift")
+    .map(({ limit }) => limit);
+  const exposed = await exposure(fit, similar, threat, limits);
   const random = seededRandom(threat.seed + 1);
   const uniform = similar.weight.map((w) => Math.max(-w, threat.epsilon * (2 * random() - 1)));
   const noise = await tried("Uniform noise", uniform);

@@ -50,10 +50,18 @@ export function addLaplacian(
   x: Float64Array,
 ): Float64Array {
   if (scale === 0) return into;
-  for (let e = 0; e < weight.length; e++) {
-    const flow = scale * weight[e] * (x[from[e]] - x[to[e]]);
-    into[from[e]] += flow;
-    into[to[e]] -= flow;
+  // Pairs mostly come in runs from one node, whose sum then stays in a register.
+  for (let e = 0, count = from.length; e < count;) {
+    const node = from[e];
+    const own = x[node];
+    let sum = 0;
+    for (; e < count && from[e] === node; e++) {
+      const other = to[e];
+      const flow = scale * weight[e] * (own - x[other]);
+      sum += flow;
+      into[other] -= flow;
+    }
+    into[node] += sum;
   }
   return into;
 }
@@ -70,8 +78,11 @@ export function addAdjacency(
   x: Float64Array,
 ): Float64Array {
   for (let e = 0; e < weight.length; e++) {
-    into[from[e]] += scale * weight[e] * x[to[e]];
-    into[to[e]] += scale * weight[e] * x[from[e]];
+    const a = from[e];
+    const b = to[e];
+    const share = scale * weight[e];
+    into[a] += share * x[b];
+    into[b] += share * x[a];
   }
   return into;
 }

@@ -33,7 +33,7 @@ export interface Fit {
 }
 
 /** Refits are subtracted from one another, so they need more digits than derivatives do. */
-const [FIT_TOLERANCE, RESPONSE_TOLERANCE] = [1e-12, 1e-8];
+const [FIT_TOLERANCE, RESPONSE_TOLERANCE] = [1e-11, 1e-7];
 
 /** Stays near given scores in squared error: (I + lambda L) Y = scores. */
 export function scoreLearner(scores: Float64Array): Learner {

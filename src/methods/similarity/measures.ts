@@ -30,7 +30,7 @@ export function measuresOf(study: Study, found: Evaluation, own: Quality): Measu
     bounded(
       "sensitivity",
       smoothed.attack.distance,
-      exposure?.upperDistance,
+      isLinear(found) ? exposure?.upperDistance : undefined,
       Math.max(worst.distance, targeted?.distance ?? 0),
     ),
     ...exact("estimate_error", found.noise.error, "No outcome moved."),
@@ -40,11 +40,17 @@ export function measuresOf(study: Study, found: Evaluation, own: Quality): Measu
   ];
 }
 
-export function largestShift({ exposure, smoothed, worst, targeted }: Evaluation): Measure {
+/** Whether refitting under the attacks gave much what the first-order figures say. */
+export function isLinear({ worst, targeted }: Evaluation): boolean {
+  return [worst, targeted].every((trial) => (trial?.error ?? 0) <= 0.25);
+}
+
+export function largestShift(found: Evaluation): Measure {
+  const { exposure, smoothed, worst, targeted } = found;
   const attacked = largest(rowLengths(smoothed.attack.move));
   const value = Math.max(exposure?.nodes[0].shift ?? 0, attacked);
   const refitted = Math.max(worst.furthest, targeted?.furthest ?? 0);
-  return bounded("largest_shift", value, exposure?.upper, refitted);
+  return bounded("largest_shift", value, isLinear(found) ? exposure?.upper : undefined, refitted);
 }
 
 /** The limits stretch to what refitting gave, so that no verdict goes against a move that was seen. */

@@ -5,12 +5,10 @@ import { plural } from "../../contract/words";
 import { sortOrder } from "../../numerics/sort-order";
 import type { Evaluation, Quality, Trial } from "./evaluate";
 import { pairProducts, type Columns } from "./graph";
-import { largestShift } from "./measures";
+import { isLinear, largestShift } from "./measures";
 import type { Study } from "./study";
 
 const SHOWN = 10;
-/** Past this, the first-order figures are called into doubt. */
-const TRUSTED_ERROR = 0.25;
 
 /** Three significant digits, since ranks and biases can be far below what fixed decimals show. */
 export function figure(value: number): string {
@@ -45,23 +43,24 @@ function flipWords({ kind }: Study, flips: number): string {
 }
 
 export function fragilityFinding(study: Study, found: Evaluation, epsilon: number): FindingView {
-  const { value, upper } = largestShift(found);
+  const { upper } = largestShift(found);
   const { worst, targeted, noise } = found;
   const flips = Math.max(worst.flips ?? 0, targeted?.flips ?? 0);
-  const doubtful = [worst, targeted].some((trial) => (trial?.error ?? 0) > TRUSTED_ERROR);
+  const doubtful = !isLinear(found);
+  const furthest = Math.max(worst.furthest, targeted?.furthest ?? 0);
   const sentences = [
     upper !== null && `To first order, none can move further than ${figure(upper)}.`,
     noise.distance > 0 &&
       `The worst change found moves all outcomes ${formatNumber(worst.distance / noise.distance, "ratio")} times as far as uniform noise does.`,
-    worst.flips !== undefined && `The attacks found change ${flipWords(study, flips)} at most.`,
+    worst.flips !== undefined && `The worst attack found changes ${flipWords(study, flips)}.`,
     doubtful &&
-      "Refitting departs from the first-order estimate by over a quarter, so trust the refitted figures below, or lower `epsilon`.",
+      "At this `epsilon`, the first-order measures `sensitivity` and `largest_shift` are off by over a quarter. Trust the refitted figures, here and below.",
     "Steady outcomes do not show that the similarities are the right ones.",
   ];
   return {
     type: "finding",
     tone: doubtful ? "unsure" : "neutral",
-    text: `If each similarity is wrong by up to ${epsilon}, one node's smoothed ${outcomeWord(study)} can move by ${figure(value!)}.`,
+    text: `If each similarity is wrong by up to ${epsilon}, one node's smoothed ${outcomeWord(study)} can move by ${figure(furthest)}.`,
     detail: sentences.filter(Boolean).join(" "),
   };
 }
