@@ -31,16 +31,27 @@ export function otherGroup(own: number, groups: number, random: Random): number 
 }
 
 export function wholeColumns({ numbers }: People): boolean[] {
-  return numbers.map(({ values }) => values.every((value) => Number.isInteger(value) || Number.isNaN(value)));
+  return numbers.map(({ values }) =>
+    values.every((value) => Number.isInteger(value) || Number.isNaN(value)),
+  );
 }
 
 /** Within the column's range, or the source's own value where that is beyond it. An empty cell stays empty. */
-export function clipped({ low, high, values }: People["numbers"][number], source: number, value: number): number {
+export function clipped(
+  { low, high, values }: People["numbers"][number],
+  source: number,
+  value: number,
+): number {
   return Math.min(Math.max(high, values[source]), Math.max(Math.min(low, values[source]), value));
 }
 
 /** Gives a row the new group, changed categories and shifted numbers of a real pair that starts like it. */
-export function transplant(people: People, pairs: readonly Pair[], context: readonly Categories[], random: Random): Generator {
+export function transplant(
+  people: People,
+  pairs: readonly Pair[],
+  context: readonly Categories[],
+  random: Random,
+): Generator {
   const kinds = combinedCodes([people.group, ...context.map(({ codes }) => codes)]);
   const edits: Pair[][] = [];
   for (const pair of pairs) (edits[kinds[pair[0]]] ??= []).push(pair);
@@ -53,7 +64,13 @@ export function transplant(people: People, pairs: readonly Pair[], context: read
         source,
         group: people.group[to],
         codes: people.categories.map(({ codes }) => codes[codes[from] === codes[to] ? source : to]),
-        numbers: people.numbers.map((column) => clipped(column, source, column.values[source] + (column.values[to] - column.values[from] || 0))),
+        numbers: people.numbers.map((column) =>
+          clipped(
+            column,
+            source,
+            column.values[source] + (column.values[to] - column.values[from] || 0),
+          ),
+        ),
       };
     });
 }
@@ -69,9 +86,13 @@ export function randomControl(people: People, random: Random): Generator {
       return {
         source,
         group: otherGroup(people.group[source], groups, random),
-        codes: categories.map((each) => (redrawn.includes(each) ? Math.floor(random() * each.values.length) : each.codes[source])),
+        codes: categories.map((each) =>
+          redrawn.includes(each) ? Math.floor(random() * each.values.length) : each.codes[source],
+        ),
         numbers: numbers.map((column, at) => {
-          const shift = whole[at] ? Math.floor(random() * (2 * Math.floor(column.reach) + 1)) - Math.floor(column.reach) : (2 * random() - 1) * column.reach;
+          const shift = whole[at]
+            ? Math.floor(random() * (2 * Math.floor(column.reach) + 1)) - Math.floor(column.reach)
+            : (2 * random() - 1) * column.reach;
           return clipped(column, source, column.values[source] + shift);
         }),
       };
@@ -86,7 +107,9 @@ export function contextOf(people: People, named?: readonly string[]): Categories
     return named.map((name) => {
       const found = categories[names.indexOf(matchingColumns(name, names)[0])];
       if (found) return found;
-      throw new InputError(`\`context\` names ${quoted(name)}, which is not among the categories compared: ${listOf(names) || "there are none"}.`);
+      throw new InputError(
+        `\`context\` names ${quoted(name)}, which is not among the categories compared: ${listOf(names) || "there are none"}.`,
+      );
     });
   }
   const entropy = (codes: Int32Array): number => {
@@ -96,7 +119,14 @@ export function contextOf(people: People, named?: readonly string[]): Categories
   };
   const freedom = groupCount(people) - 1;
   return categories
-    .map((column) => ({ column, gain: entropy(group) + entropy(column.codes) - entropy(combinedCodes([group, column.codes])) - (freedom * (column.values.length - 1) * Math.log(count)) / (2 * count) }))
+    .map((column) => ({
+      column,
+      gain:
+        entropy(group) +
+        entropy(column.codes) -
+        entropy(combinedCodes([group, column.codes])) -
+        (freedom * (column.values.length - 1) * Math.log(count)) / (2 * count),
+    }))
     .filter(({ gain }) => gain > 1e-12)
     .sort((a, b) => b.gain - a.gain)
     .slice(0, 2)

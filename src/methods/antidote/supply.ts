@@ -13,7 +13,15 @@ import { isNear, type People } from "../pairs/people";
 import { samplePairs, type Pairing } from "../pairs/search";
 import type { GenerationOptions } from "./declaration";
 import { trainGan } from "./gan";
-import { contextOf, groupCount, randomControl, transplant, type Generator, type Pair, type Synthetic } from "./generators";
+import {
+  contextOf,
+  groupCount,
+  randomControl,
+  transplant,
+  type Generator,
+  type Pair,
+  type Synthetic,
+} from "./generators";
 
 export const SECTION = "Synthetic rows";
 const MOST_PAIRS = 200_000;
@@ -39,15 +47,27 @@ export class Supply {
   ) {}
 
   /** Learns from every pair, and makes rows from the people in `sources`. */
-  static async open(people: People, pairing: Pairing, sources: readonly number[], options: GenerationOptions, seed: number, monitor: Monitor): Promise<Supply> {
+  static async open(
+    people: People,
+    pairing: Pairing,
+    sources: readonly number[],
+    options: GenerationOptions,
+    seed: number,
+    monitor: Monitor,
+  ): Promise<Supply> {
     const random = seededRandom(seed);
     const pairs: Pair[] = [];
-    samplePairs(pairsAcross(people, pairing, []), MOST_PAIRS, random, (a, b) => pairs.push([a, b], [b, a]));
+    samplePairs(pairsAcross(people, pairing, []), MOST_PAIRS, random, (a, b) =>
+      pairs.push([a, b], [b, a]),
+    );
     if (groupCount(people) < 2 || sources.length === 0) {
-      throw new InputError(`Synthetic rows need real ones from two groups or more. ${people.warnings.join(" ") || "Check `by:` and the data's filters."}`);
+      throw new InputError(
+        `Synthetic rows need real ones from two groups or more. ${people.warnings.join(" ") || "Check `by:` and the data's filters."}`,
+      );
     }
     const history: [number, number[]][] = [];
-    const open = (generator: Generator, description: string): Supply => new Supply(people, sources, generator, random, description, history);
+    const open = (generator: Generator, description: string): Supply =>
+      new Supply(people, sources, generator, random, description, history);
     if (options.generator === "random") return open(randomControl(people, random), "random edits");
     if (pairs.length === 0) {
       throw new InputError(
@@ -57,10 +77,15 @@ export class Supply {
     const from = plural(pairs.length / 2, "real pair");
     if (options.generator === "transplant") {
       const context = contextOf(people, options.context);
-      return open(transplant(people, pairs, context, random), `edits copied from ${from}, between rows alike in ${listOf(["group", ...context.map(({ name }) => name)])}`);
+      return open(
+        transplant(people, pairs, context, random),
+        `edits copied from ${from}, between rows alike in ${listOf(["group", ...context.map(({ name }) => name)])}`,
+      );
     }
     const generator = await trainGan(people, pairs, options, random, monitor, (step, current) => {
-      const results = current(Array.from({ length: BLOCK }, () => sources[Math.floor(random() * sources.length)])).map((row) => testsOf(people, row));
+      const results = current(
+        Array.from({ length: BLOCK }, () => sources[Math.floor(random() * sources.length)]),
+      ).map((row) => testsOf(people, row));
       history.push([step, TESTS.map((_, at) => results.filter((each) => each[at]).length / BLOCK)]);
     });
     return open(generator, `a network trained on ${from}`);
@@ -78,11 +103,17 @@ export class Supply {
         results.forEach((passed, at) => (this.passes[at] += Number(passed)));
         if (results[3]) this.rows.push(row);
       }
-      monitor.progress({ message: "Making comparable rows", fraction: Math.min(1, this.rows.length / count) });
+      monitor.progress({
+        message: "Making comparable rows",
+        fraction: Math.min(1, this.rows.length / count),
+      });
       await setImmediate();
       monitor.signal.throwIfAborted();
     }
-    if (count > 0 && this.rows.length === 0) throw new InputError("The generator made no comparable row. Raise `gan_steps`, or use `transplant`.");
+    if (count > 0 && this.rows.length === 0)
+      throw new InputError(
+        "The generator made no comparable row. Raise `gan_steps`, or use `transplant`.",
+      );
     return this.rows.slice(0, count);
   }
 
@@ -94,7 +125,9 @@ export class Supply {
       title: `Which of ${plural(this.made, "candidate")} were comparable`,
       caption: `They came from ${this.description}.`,
       columns: [{ title: "Test" }, { title: "Passed" }],
-      rows: TESTS.map((test, at) => ({ cells: [test, { value: this.passes[at] / this.made, format: "percent" }] })),
+      rows: TESTS.map((test, at) => ({
+        cells: [test, { value: this.passes[at] / this.made, format: "percent" }],
+      })),
     };
     const curve: View = {
       type: "curve",
@@ -102,7 +135,11 @@ export class Supply {
       title: "Comparable candidates as the generator learns",
       x: { label: "Step", format: "count" },
       y: { label: "Passed", format: "percent", domain: [0, 1] },
-      series: TESTS.map((name, at) => ({ name, style: "line", points: this.history.map(([step, rates]) => [step, rates[at]]) })),
+      series: TESTS.map((name, at) => ({
+        name,
+        style: "line",
+        points: this.history.map(([step, rates]) => [step, rates[at]]),
+      })),
     };
     return this.history.length > 0 ? [table, curve] : [table];
   }
@@ -123,7 +160,13 @@ function testsOf(people: People, { source, group, codes, numbers }: Synthetic): 
  * The synthetic rows' cells, given the real ones of the columns `names` in `table`. A group or a
  * category takes the cell of a real person who has it, so bands and codes stay as a model reads them.
  */
-export function syntheticColumns(people: People, rows: readonly Synthetic[], table: Table, names: readonly string[], real: readonly InputColumn[]): InputColumn[] {
+export function syntheticColumns(
+  people: People,
+  rows: readonly Synthetic[],
+  table: Table,
+  names: readonly string[],
+  real: readonly InputColumn[],
+): InputColumn[] {
   const holders = (codes: Int32Array): number[][] => {
     const found: number[][] = [];
     codes.forEach((code, person) => (found[code] ??= []).push(person));
@@ -131,16 +174,28 @@ export function syntheticColumns(people: People, rows: readonly Synthetic[], tab
   };
   const members = holders(people.group);
   return names.map((name, input) => {
-    const place = (columns: readonly { name: string }[]): number => columns.findIndex((each) => table.column(each.name) === table.column(name));
-    const [attribute, category, number] = [people.attributes, people.categories, people.numbers].map(place);
+    const place = (columns: readonly { name: string }[]): number =>
+      columns.findIndex((each) => table.column(each.name) === table.column(name));
+    const [attribute, category, number] = [
+      people.attributes,
+      people.categories,
+      people.numbers,
+    ].map(place);
     const column = real[input];
-    if (number >= 0 && column instanceof Float64Array) return Float64Array.from(rows, ({ numbers }) => numbers[number]);
+    if (number >= 0 && column instanceof Float64Array)
+      return Float64Array.from(rows, ({ numbers }) => numbers[number]);
     const examples = category >= 0 ? holders(people.categories[category].codes) : [];
     const positions = rows.map(({ source, group, codes }) => {
       const donor = members[group][source % members[group].length];
-      const moved = attribute >= 0 && people.attributes[attribute].codes[donor] !== people.attributes[attribute].codes[source];
-      return people.positions[moved ? donor : category >= 0 ? examples[codes[category]][0] : source];
+      const moved =
+        attribute >= 0 &&
+        people.attributes[attribute].codes[donor] !== people.attributes[attribute].codes[source];
+      return people.positions[
+        moved ? donor : category >= 0 ? examples[codes[category]][0] : source
+      ];
     });
-    return column instanceof Float64Array ? Float64Array.from(positions, (at) => column[at]) : positions.map((at) => column[at]);
+    return column instanceof Float64Array
+      ? Float64Array.from(positions, (at) => column[at])
+      : positions.map((at) => column[at]);
   });
 }

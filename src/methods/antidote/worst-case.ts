@@ -5,11 +5,17 @@ import { usualLoss } from "../../learn/tasks";
 import type { Context, Hooks, Task } from "../../learn/training";
 
 /** `sources` has each synthetic row's position among the training rows. A row without any adds zero. */
-export function worstCaseHooks({ tape, model }: Context, task: Task, synthetic: Examples, sources: readonly number[]): Hooks {
+export function worstCaseHooks(
+  { tape, model }: Context,
+  task: Task,
+  synthetic: Examples,
+  sources: readonly number[],
+): Hooks {
   const own: number[][] = [];
   sources.forEach((source, at) => (own[source] ??= []).push(at));
   const [inputs, targets] = [tape.matrix(synthetic.matrix), tape.tensor(synthetic.targets)];
-  const lossesAt = (rows: readonly number[]): ReturnType<typeof usualLoss> => usualLoss(task, model.forward(ops.gatherRows(inputs, rows)), ops.gatherRows(targets, rows));
+  const lossesAt = (rows: readonly number[]): ReturnType<typeof usualLoss> =>
+    usualLoss(task, model.forward(ops.gatherRows(inputs, rows)), ops.gatherRows(targets, rows));
   return {
     loss(batch) {
       const plain = usualLoss(task, batch.outputs, batch.targets);

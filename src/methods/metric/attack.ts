@@ -5,7 +5,10 @@ import type { Tape, Tensor } from "../../learn/tape";
 import type { MetricOptions } from "./declaration";
 import { product, type Metric, type Vectors } from "./metric";
 
-export type AttackOptions = Pick<MetricOptions, "budget" | "free_steps" | "free_rate" | "full_steps" | "full_rate">;
+export type AttackOptions = Pick<
+  MetricOptions,
+  "budget" | "free_steps" | "free_rate" | "full_steps" | "full_rate"
+>;
 
 /** Each row's loss, given the model's features. */
 export type Losses = (inputs: Tensor) => Tensor;
@@ -47,24 +50,44 @@ export class Attack {
     const { free, options } = this;
     if (!free) return inputs;
     const moved = (amounts: Tensor): Tensor => ops.add(inputs, ops.matmul(amounts, free));
-    return ops.detach(moved(this.climb(inputs.rows, free.rows, options.free_steps, options.free_rate, (amounts) => ops.sum(losses(moved(amounts))))));
+    return ops.detach(
+      moved(
+        this.climb(inputs.rows, free.rows, options.free_steps, options.free_rate, (amounts) =>
+          ops.sum(losses(moved(amounts))),
+        ),
+      ),
+    );
   }
 
   /** Step 2: in all directions, at the price. */
   fully(start: Tensor, losses: Losses): Attacked {
     const { full_steps: steps, full_rate: rate } = this.options;
-    const moves = this.climb(start.rows, this.sigma.rows, steps, rate, (each) => this.gain(start, each, losses));
-    return { start, shift: ops.detach(ops.matmul(moves, this.transfer)), distances: this.distances(moves) };
+    const moves = this.climb(start.rows, this.sigma.rows, steps, rate, (each) =>
+      this.gain(start, each, losses),
+    );
+    return {
+      start,
+      shift: ops.detach(ops.matmul(moves, this.transfer)),
+      distances: this.distances(moves),
+    };
   }
 
   gain(start: Tensor, moves: Tensor, losses: Losses): Tensor {
-    return ops.sum(ops.subtract(losses(ops.add(start, ops.matmul(moves, this.transfer))), ops.multiply(this.distances(moves), this.price)));
+    return ops.sum(
+      ops.subtract(
+        losses(ops.add(start, ops.matmul(moves, this.transfer))),
+        ops.multiply(this.distances(moves), this.price),
+      ),
+    );
   }
 
   /** Step 3: dearer where the moves overspent. */
   reprice(spent: number): void {
     const { budget } = this.options;
-    const ratio = Math.min(LARGEST_RATIO, Math.max(spent, budget) / Math.max(0, Math.min(spent, budget)));
+    const ratio = Math.min(
+      LARGEST_RATIO,
+      Math.max(spent, budget) / Math.max(0, Math.min(spent, budget)),
+    );
     this.price = Math.max(LEAST_PRICE, this.price + (spent - budget) * ratio);
   }
 
@@ -72,10 +95,17 @@ export class Attack {
     return ops.sum(ops.multiply(ops.matmul(moves, this.sigma), moves), "each row");
   }
 
-  private climb(rows: number, columns: number, steps: number, rate: number, height: (place: Tensor) => Tensor): Tensor {
+  private climb(
+    rows: number,
+    columns: number,
+    steps: number,
+    rate: number,
+    height: (place: Tensor) => Tensor,
+  ): Tensor {
     const place = this.tape.filled(0, rows, columns);
     const optimiser = new Optimiser([place], { rate });
-    for (let step = 0; step < steps; step++) this.tape.scope(() => optimiser.minimise(ops.negate(height(place))));
+    for (let step = 0; step < steps; step++)
+      this.tape.scope(() => optimiser.minimise(ops.negate(height(place))));
     return place;
   }
 }

@@ -15,7 +15,13 @@ const BATCH = 1000;
 /** Near a distance of zero the slope has no bound, and one step of descent would undo the fit. */
 const STEEPEST = 10;
 
-export async function explore(matrix: Matrix, examples: readonly Example[], options: Pick<MetricOptions, "epsilon" | "solver" | "iterations">, random: Random, monitor: Monitor): Promise<number[][]> {
+export async function explore(
+  matrix: Matrix,
+  examples: readonly Example[],
+  options: Pick<MetricOptions, "epsilon" | "solver" | "iterations">,
+  random: Random,
+  monitor: Monitor,
+): Promise<number[][]> {
   const { epsilon = 0, solver, iterations = solver === "sgd" ? 1000 : 100 } = options;
   const size = matrix.columns;
   const pause = async (step: number): Promise<void> => {
@@ -25,22 +31,44 @@ export async function explore(matrix: Matrix, examples: readonly Example[], opti
   };
   let sigma = identity(size);
   if (solver !== "sgd") {
-    const objective = (factor: Float64Array): Slope => factoredLoss(matrix, examples, factor, epsilon);
-    return squared(await minimise(objective, Float64Array.from(sigma.flat()), iterations, pause), size);
+    const objective = (factor: Float64Array): Slope =>
+      factoredLoss(matrix, examples, factor, epsilon);
+    return squared(
+      await minimise(objective, Float64Array.from(sigma.flat()), iterations, pause),
+      size,
+    );
   }
   for (let step = 0; step < iterations; step++) {
     if (step % 10 === 0) await pause(step);
-    const batch = Array.from({ length: BATCH }, () => examples[Math.floor(random() * examples.length)]);
+    const batch = Array.from(
+      { length: BATCH },
+      () => examples[Math.floor(random() * examples.length)],
+    );
     const { gradient } = exploreLoss(matrix, batch, Float64Array.from(sigma.flat()), epsilon);
-    const rate = Math.min(1, STEEPEST / Math.sqrt(dot(gradient, gradient))) / (1 + Math.floor(step / 100));
-    const axes = axesOf(sigma.map((row, i) => row.map((value, j) => value - rate * gradient[i * size + j])));
-    sigma = squared(Float64Array.from(sigma.flatMap((_, i) => axes.map(({ value, vector }) => Math.sqrt(Math.max(0, value)) * vector[i]))), size);
+    const rate =
+      Math.min(1, STEEPEST / Math.sqrt(dot(gradient, gradient))) / (1 + Math.floor(step / 100));
+    const axes = axesOf(
+      sigma.map((row, i) => row.map((value, j) => value - rate * gradient[i * size + j])),
+    );
+    sigma = squared(
+      Float64Array.from(
+        sigma.flatMap((_, i) =>
+          axes.map(({ value, vector }) => Math.sqrt(Math.max(0, value)) * vector[i]),
+        ),
+      ),
+      size,
+    );
   }
   return sigma;
 }
 
 /** The mean negative log-likelihood, and its gradient in sigma. Both matrices are row-major. */
-export function exploreLoss({ columns, values }: Matrix, examples: readonly Example[], sigma: Float64Array, epsilon: number): Slope {
+export function exploreLoss(
+  { columns, values }: Matrix,
+  examples: readonly Example[],
+  sigma: Float64Array,
+  epsilon: number,
+): Slope {
   const floor = Math.max(epsilon, LEAST_EPSILON);
   const gradient = new Float64Array(sigma.length);
   // Few one-hot features differ within a pair, so only those that do are visited.
@@ -70,15 +98,32 @@ export function exploreLoss({ columns, values }: Matrix, examples: readonly Exam
       for (let j = 0; j <= i; j++) gradient[line + places[j]] += scaled * z[j];
     }
   }
-  for (let i = 0; i < columns; i++) for (let j = 0; j < i; j++) gradient[j * columns + i] = gradient[i * columns + j];
+  for (let i = 0; i < columns; i++)
+    for (let j = 0; j < i; j++) gradient[j * columns + i] = gradient[i * columns + j];
   return { value: value / examples.length, gradient };
 }
 
 /** The same in L, where sigma = L L'. Any L gives a metric, so nothing need be projected. */
-export function factoredLoss(matrix: Matrix, examples: readonly Example[], factor: Float64Array, epsilon: number): Slope {
+export function factoredLoss(
+  matrix: Matrix,
+  examples: readonly Example[],
+  factor: Float64Array,
+  epsilon: number,
+): Slope {
   const size = matrix.columns;
-  const { value, gradient } = exploreLoss(matrix, examples, Float64Array.from(squared(factor, size).flat()), epsilon);
-  return { value, gradient: Float64Array.from(product(rowsOf(gradient, size), rowsOf(factor, size)).flat(), (each) => 2 * each) };
+  const { value, gradient } = exploreLoss(
+    matrix,
+    examples,
+    Float64Array.from(squared(factor, size).flat()),
+    epsilon,
+  );
+  return {
+    value,
+    gradient: Float64Array.from(
+      product(rowsOf(gradient, size), rowsOf(factor, size)).flat(),
+      (each) => 2 * each,
+    ),
+  };
 }
 
 function squared(factor: Float64Array, size: number): number[][] {
@@ -87,5 +132,7 @@ function squared(factor: Float64Array, size: number): number[][] {
 }
 
 function rowsOf(values: Float64Array, size: number): number[][] {
-  return Array.from({ length: size }, (_, row) => Array.from(values.subarray(row * size, (row + 1) * size)));
+  return Array.from({ length: size }, (_, row) =>
+    Array.from(values.subarray(row * size, (row + 1) * size)),
+  );
 }

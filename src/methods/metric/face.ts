@@ -6,11 +6,16 @@ import { axesOf, type Axis } from "./metric";
  * The axes of the variation within groups of rows, which are the right singular vectors of the
  * centred groups. A pair is a group of two: that gives the directions of its uncentred difference.
  */
-export function withinGroups({ columns, values }: Matrix, groups: readonly (readonly number[])[]): Axis[] {
+export function withinGroups(
+  { columns, values }: Matrix,
+  groups: readonly (readonly number[])[],
+): Axis[] {
   const scatter = Array.from({ length: columns }, () => new Array<number>(columns).fill(0));
   const freedom = groups.reduce((sum, { length }) => sum + length - 1, 0);
   for (const group of groups) {
-    const mean = scatter.map((_, at) => group.reduce((sum, row) => sum + values[row * columns + at], 0) / group.length);
+    const mean = scatter.map(
+      (_, at) => group.reduce((sum, row) => sum + values[row * columns + at], 0) / group.length,
+    );
     for (const row of group) {
       const centred = mean.map((centre, at) => values[row * columns + at] - centre);
       centred.forEach((x, i) => {

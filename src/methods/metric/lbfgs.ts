@@ -11,22 +11,31 @@ const [MEMORY, HALVINGS] = [10, 40];
 const TOLERANCE = 1e-10;
 
 /** `pause` is awaited before each step, and may throw to cancel. */
-export async function minimise(objective: (point: Float64Array) => Slope, start: Float64Array, steps: number, pause: (step: number) => Promise<void>): Promise<Float64Array> {
+export async function minimise(
+  objective: (point: Float64Array) => Slope,
+  start: Float64Array,
+  steps: number,
+  pause: (step: number) => Promise<void>,
+): Promise<Float64Array> {
   let [point, current] = [start, objective(start)];
   const memory: { move: Float64Array; change: Float64Array; curvature: number }[] = [];
   for (let step = 0; step < steps; step++) {
     await pause(step);
     const { value, gradient } = current;
     let direction = gradient;
-    const add = (vector: Float64Array, times: number): void => void (direction = direction.map((each, at) => each + times * vector[at]));
+    const add = (vector: Float64Array, times: number): void =>
+      void (direction = direction.map((each, at) => each + times * vector[at]));
     const parts = memory.map(({ move, change, curvature }) => {
       const part = dot(move, direction) / curvature;
       add(change, -part);
       return part;
     });
-    const scale = memory[0] ? memory[0].curvature / dot(memory[0].change, memory[0].change) : 1 / (1 + Math.sqrt(dot(gradient, gradient)));
+    const scale = memory[0]
+      ? memory[0].curvature / dot(memory[0].change, memory[0].change)
+      : 1 / (1 + Math.sqrt(dot(gradient, gradient)));
     direction = direction.map((each) => each * scale);
-    for (let at = memory.length - 1; at >= 0; at--) add(memory[at].move, parts[at] - dot(memory[at].change, direction) / memory[at].curvature);
+    for (let at = memory.length - 1; at >= 0; at--)
+      add(memory[at].move, parts[at] - dot(memory[at].change, direction) / memory[at].curvature);
 
     for (let halving = 0; ; halving++) {
       if (halving === HALVINGS) return point;

@@ -34,27 +34,65 @@ const MOST_FEATURES = 1000;
 const MOST_PREDICTED = 50;
 
 /** `outcomes` give the labels, where there are any. `usual` are the columns to read by default. */
-export async function obtainMetric(context: Context, data: Dataset, outcomes: Outcomes | undefined, attributes: readonly string[], usual: readonly string[]): Promise<Learned> {
+export async function obtainMetric(
+  context: Context,
+  data: Dataset,
+  outcomes: Outcomes | undefined,
+  attributes: readonly string[],
+  usual: readonly string[],
+): Promise<Learned> {
   const { options, task } = context;
   const learner = checkedLearner(context, outcomes?.label !== undefined && attributes.length > 0);
-  if (options.metric !== undefined) return { metric: parseMetric(await context.readInput(options.metric), options.metric), warnings: [] };
+  if (options.metric !== undefined)
+    return {
+      metric: parseMetric(await context.readInput(options.metric), options.metric),
+      warnings: [],
+    };
 
-  const names = (options.columns ?? usual).filter((name) => options.sets === undefined || data.column(name) !== data.column(options.sets));
+  const names = (options.columns ?? usual).filter(
+    (name) => options.sets === undefined || data.column(name) !== data.column(options.sets),
+  );
   const { inputs, features: standard, notes } = await fitEncoding(data, names);
   const raw = !(options.standardise ?? !options.association);
-  const features = standard.map((feature) => (raw && feature.kind === "scaled" ? { ...feature, offset: 0, scale: 1 } : feature));
-  if (features.length > MOST_FEATURES) throw new InputError(`${data.path}: the columns make ${plural(features.length, "feature")}, and a metric takes ${MOST_FEATURES}. Name fewer in \`columns\`.`);
+  const features = standard.map((feature) =>
+    raw && feature.kind === "scaled" ? { ...feature, offset: 0, scale: 1 } : feature,
+  );
+  if (features.length > MOST_FEATURES)
+    throw new InputError(
+      `${data.path}: the columns make ${plural(features.length, "feature")}, and a metric takes ${MOST_FEATURES}. Name fewer in \`columns\`.`,
+    );
   const matrix = encode({ features }, await readInputs({ inputs }, data));
-  const warnings = notes.map((note) => note.replaceAll("The model", "The metric").replace("`inputs`", "`columns`"));
+  const warnings = notes.map((note) =>
+    note.replaceAll("The model", "The metric").replace("`inputs`", "`columns`"),
+  );
   const random = seededRandom(task.seed);
 
-  let [sigma, free, origin] = [identity(features.length), [] as (readonly number[])[], "the plain distance"];
+  let [sigma, free, origin] = [
+    identity(features.length),
+    [] as (readonly number[])[],
+    "the plain distance",
+  ];
   let spectrum: Learned["spectrum"];
   if (learner !== "none") {
-    const { examples, groups, source } = await gather(context, data, outcomes, attributes, random, warnings);
+    const { examples, groups, source } = await gather(
+      context,
+      data,
+      outcomes,
+      attributes,
+      random,
+      warnings,
+    );
     const alike = examples.filter(([, , comparable]) => comparable);
-    const lacking = alike.length === 0 ? "comparable" : learner === "explore" && alike.length === examples.length ? "incomparable" : undefined;
-    if (lacking) throw new InputError(`${task.name} has no ${lacking} pair to learn from. Give some with \`pairs\`, \`sets\` and \`unlike\`, or a label and two groups; or change \`learner\`. ${warnings.join(" ")}`.trim());
+    const lacking =
+      alike.length === 0
+        ? "comparable"
+        : learner === "explore" && alike.length === examples.length
+          ? "incomparable"
+          : undefined;
+    if (lacking)
+      throw new InputError(
+        `${task.name} has no ${lacking} pair to learn from. Give some with \`pairs\`, \`sets\` and \`unlike\`, or a label and two groups; or change \`learner\`. ${warnings.join(" ")}`.trim(),
+      );
     if (learner === "explore") {
       sigma = await explore(matrix, examples, options, random, context);
       origin = `EXPLORE, on ${plural(alike.length, "comparable pair")} and ${plural(examples.length - alike.length, "incomparable one")} ${source}`;
@@ -62,42 +100,78 @@ export async function obtainMetric(context: Context, data: Dataset, outcomes: Ou
       const axes = withinGroups(matrix, groups ?? alike.map(([a, b]) => [a, b]));
       const rank = options.rank ?? widestGap(axes);
       const most = Math.min(features.length - 1, axes.filter(({ value }) => value > 0).length);
-      if (rank > most) throw new InputError(`${task.name} would ignore ${plural(rank, "direction")}, but its examples and columns allow ${most}. Lower \`rank\`, or give more of them.`);
+      if (rank > most)
+        throw new InputError(
+          `${task.name} would ignore ${plural(rank, "direction")}, but its examples and columns allow ${most}. Lower \`rank\`, or give more of them.`,
+        );
       free = axes.slice(0, rank).map(({ vector }) => vector);
       spectrum = { values: axes.map(({ value }) => value), rank };
       origin = `FACE of rank ${rank}, on ${groups ? plural(groups.length, "set") : plural(alike.length, "comparable pair")} ${source}`;
     }
   }
   if (options.project !== false && attributes.length > 0) {
-    free = [...(await sensitiveDirections(context, data, attributes, { inputs, features }, matrix)), ...free];
+    free = [
+      ...(await sensitiveDirections(context, data, attributes, { inputs, features }, matrix)),
+      ...free,
+    ];
     origin += `, without the directions of ${listOf(attributes)}`;
   }
   const basis = orthonormal(free);
-  if (basis.length === features.length) warnings.push("The metric ignores every difference, so it calls everyone alike. Give it more columns, or set `project: false`.");
-  return { metric: { inputs, features, sigma: ignoring(sigma, basis), free: basis, origin }, spectrum, warnings };
+  if (basis.length === features.length)
+    warnings.push(
+      "The metric ignores every difference, so it calls everyone alike. Give it more columns, or set `project: false`.",
+    );
+  return {
+    metric: { inputs, features, sigma: ignoring(sigma, basis), free: basis, origin },
+    spectrum,
+    warnings,
+  };
 }
 
 /** Refuses options that would silently do nothing. */
-function checkedLearner({ task, options }: Context, labelled: boolean): "explore" | "face" | "none" {
+function checkedLearner(
+  { task, options }: Context,
+  labelled: boolean,
+): "explore" | "face" | "none" {
   const { pairs, sets, alike, unlike, association, metric } = options;
   const refuse = (names: readonly string[], why: string): void => {
     const given = names.find((name) => options[name as keyof typeof options] !== undefined);
-    if (given) throw new InputError(`${task.name} has \`${given}\`, which does nothing ${why}. Remove it, or change that.`);
+    if (given)
+      throw new InputError(
+        `${task.name} has \`${given}\`, which does nothing ${why}. Remove it, or change that.`,
+      );
   };
   if (sets === undefined) refuse(["alike", "unlike", "association"], "without `sets`");
-  if (metric !== undefined) refuse(Object.keys(learning.shape).filter((name) => name !== "sets" || !association), "beside a saved `metric`");
+  if (metric !== undefined)
+    refuse(
+      Object.keys(learning.shape).filter((name) => name !== "sets" || !association),
+      "beside a saved `metric`",
+    );
   if (pairs !== undefined) refuse(["alike", "unlike", "examples"], "beside `pairs`");
   if (options.project === false) refuse(["predict"], "under `project: false`");
   const fromSets = sets !== undefined && (!association || alike !== undefined);
-  const usual = options.rank || (fromSets && !unlike) ? "face" : fromSets || pairs !== undefined || labelled ? "explore" : "none";
+  const usual =
+    options.rank || (fromSets && !unlike)
+      ? "face"
+      : fromSets || pairs !== undefined || labelled
+        ? "explore"
+        : "none";
   const learner = options.learner ?? usual;
   if (learner !== "face") refuse(["rank"], "without `learner: face`");
-  if (learner !== "explore") refuse(["epsilon", "solver", "iterations", "unlike"], "without `learner: explore`");
+  if (learner !== "explore")
+    refuse(["epsilon", "solver", "iterations", "unlike"], "without `learner: explore`");
   if (learner === "none") refuse(["pairs", "alike", "examples"], "without a `learner`");
   return learner;
 }
 
-async function gather(context: Context, data: Dataset, outcomes: Outcomes | undefined, attributes: readonly string[], random: Random, warnings: string[]): Promise<{ examples: Example[]; groups?: Lists; source: string }> {
+async function gather(
+  context: Context,
+  data: Dataset,
+  outcomes: Outcomes | undefined,
+  attributes: readonly string[],
+  random: Random,
+  warnings: string[],
+): Promise<{ examples: Example[]; groups?: Lists; source: string }> {
   const { pairs, sets, alike, unlike, examples: count = 10_000 } = context.options;
   if (pairs !== undefined) {
     const listed = await context.dataset(pairs);
@@ -105,42 +179,86 @@ async function gather(context: Context, data: Dataset, outcomes: Outcomes | unde
     warnings.push(...listed.notes);
     return { examples, source: `from ${listed.path}` };
   }
-  const byLabel = outcomes?.label ? [...listsBy((await outcomeArrays(outcomes, [outcomes.label]))[0]).values()] : [];
+  const byLabel = outcomes?.label
+    ? [...listsBy((await outcomeArrays(outcomes, [outcomes.label]))[0]).values()]
+    : [];
   if (sets !== undefined) {
     const named = await readSets(data, sets);
     const groups = named(alike);
     const outside = data.rowCount - named().flat().length;
-    if (outside > 0) warnings.push(`Left out of the comparable examples: ${plural(outside, "row")} with an empty ${quoted(sets)}.`);
-    return { examples: [...drawWithin(groups, count, random), ...drawAcross(unlike ? named(unlike) : byLabel, count, false, random)], groups, source: `from ${sets}` };
+    if (outside > 0)
+      warnings.push(
+        `Left out of the comparable examples: ${plural(outside, "row")} with an empty ${quoted(sets)}.`,
+      );
+    return {
+      examples: [
+        ...drawWithin(groups, count, random),
+        ...drawAcross(unlike ? named(unlike) : byLabel, count, false, random),
+      ],
+      groups,
+      source: `from ${sets}`,
+    };
   }
   if (attributes.length === 0) return { examples: [], source: "" };
   const codes = await Promise.all(attributes.map((name) => data.groupCodes(name)));
-  const group = Array.from(combinedCodes(codes), (code, row) => (codes.every((each) => each[row] >= 0) ? code : null));
+  const group = Array.from(combinedCodes(codes), (code, row) =>
+    codes.every((each) => each[row] >= 0) ? code : null,
+  );
   const comparable = byLabel.flatMap((rows) => {
-    const lists = [...listsBy(rows.map((row) => group[row])).values()].map((list) => list.map((at) => rows[at]));
+    const lists = [...listsBy(rows.map((row) => group[row])).values()].map((list) =>
+      list.map((at) => rows[at]),
+    );
     return drawAcross(lists, count, true, random);
   });
   const unused = data.rowCount - byLabel.flat().filter((row) => group[row] !== null).length;
-  if (unused > 0) warnings.push(`Left out of the comparable examples: ${plural(unused, "row")} with no label, group or score.`);
-  warnings.push("The metric takes people with the same label to be alike, so it inherits any bias in the labels. To use your own judgement, give `pairs` or `sets`.");
-  return { examples: [...comparable, ...drawAcross(byLabel, Math.ceil(count / 2), false, random)], source: "built from labels and groups" };
+  if (unused > 0)
+    warnings.push(
+      `Left out of the comparable examples: ${plural(unused, "row")} with no label, group or score.`,
+    );
+  warnings.push(
+    "The metric takes people with the same label to be alike, so it inherits any bias in the labels. To use your own judgement, give `pairs` or `sets`.",
+  );
+  return {
+    examples: [...comparable, ...drawAcross(byLabel, Math.ceil(count / 2), false, random)],
+    source: "built from labels and groups",
+  };
 }
 
 /** The protected features' own axes, and the logistic coefficients that predict each group from the others (section 4.2). */
-async function sensitiveDirections(context: Context, data: Dataset, attributes: readonly string[], { inputs, features }: Pick<Metric, "inputs" | "features">, matrix: Matrix): Promise<number[][]> {
+async function sensitiveDirections(
+  context: Context,
+  data: Dataset,
+  attributes: readonly string[],
+  { inputs, features }: Pick<Metric, "inputs" | "features">,
+  matrix: Matrix,
+): Promise<number[][]> {
   const headers = attributes.map((name) => data.column(name));
   const own = features.map(({ input }) => headers.includes(inputs[input].name));
   const directions = identity(features.length).filter((_, at) => own[at]);
-  const others = { ...matrix, values: matrix.values.map((value, at) => (own[at % matrix.columns] ? 0 : value)) };
+  const others = {
+    ...matrix,
+    values: matrix.values.map((value, at) => (own[at % matrix.columns] ? 0 : value)),
+  };
   for (const name of context.options.predict ?? attributes) {
     const codes = await data.groupCodes(name);
     const present = [...new Set(codes)].filter((code) => code >= 0);
-    if (present.length > MOST_PREDICTED) throw new InputError(`${data.path}: ${quoted(name)} has ${plural(present.length, "group")}, and each would remove a direction. Band or merge them under \`groups\`.`);
+    if (present.length > MOST_PREDICTED)
+      throw new InputError(
+        `${data.path}: ${quoted(name)} has ${plural(present.length, "group")}, and each would remove a direction. Band or merge them under \`groups\`.`,
+      );
     for (const code of present.length > 2 ? present : present.slice(1)) {
       context.signal.throwIfAborted();
       context.progress({ message: `Finding what predicts ${name}` });
       const weights = Float64Array.from(codes, (each) => Number(each >= 0));
-      directions.push(Array.from(fitLogistic(others, codes.map((each) => Number(each === code)), { l2: 0.1, weights }).weights));
+      directions.push(
+        Array.from(
+          fitLogistic(
+            others,
+            codes.map((each) => Number(each === code)),
+            { l2: 0.1, weights },
+          ).weights,
+        ),
+      );
     }
   }
   return directions;

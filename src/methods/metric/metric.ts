@@ -28,9 +28,17 @@ const ROUNDING = 1e-12;
 
 /** The eigenvectors of a symmetric matrix, from the largest eigenvalue. */
 export function axesOf(matrix: Vectors): Axis[] {
-  const { realEigenvalues: values, eigenvectorMatrix: vectors } = new EigenvalueDecomposition(new Dense(matrix as number[][]), { assumeSymmetric: true });
+  const { realEigenvalues: values, eigenvectorMatrix: vectors } = new EigenvalueDecomposition(
+    new Dense(matrix as number[][]),
+    { assumeSymmetric: true },
+  );
   const floor = ROUNDING * Math.max(...values.map(Math.abs));
-  return values.map((value, at) => ({ value: Math.abs(value) <= floor ? 0 : value, vector: vectors.getColumn(at) })).sort((a, b) => b.value - a.value);
+  return values
+    .map((value, at) => ({
+      value: Math.abs(value) <= floor ? 0 : value,
+      vector: vectors.getColumn(at),
+    }))
+    .sort((a, b) => b.value - a.value);
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
@@ -40,7 +48,9 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 export function product(a: Vectors, b: Vectors): number[][] {
-  return a.length === 0 ? [] : new Dense(a as number[][]).mmul(new Dense(b as number[][])).to2DArray();
+  return a.length === 0
+    ? []
+    : new Dense(a as number[][]).mmul(new Dense(b as number[][])).to2DArray();
 }
 
 export function identity(size: number): number[][] {
@@ -53,7 +63,8 @@ export function orthonormal(vectors: Vectors): number[][] {
   for (const vector of vectors) {
     const rest = without(without(vector, basis), basis);
     const length = Math.sqrt(dot(rest, rest));
-    if (length > 1e-8 * Math.sqrt(dot(vector, vector))) basis.push(rest.map((value) => value / length));
+    if (length > 1e-8 * Math.sqrt(dot(vector, vector)))
+      basis.push(rest.map((value) => value / length));
   }
   return basis;
 }
@@ -73,18 +84,28 @@ export function ignoring(sigma: Vectors, basis: Vectors): number[][] {
   const rest = identity(sigma.length).map((row) => without(row, basis));
   // Rounding error that is left alone would pass for a metric once everything is ignored.
   const floor = 1e-14 * Math.max(...sigma.map((row, at) => row[at]));
-  return product(product(rest, sigma), rest).map((row) => row.map((value) => (Math.abs(value) < floor ? 0 : value)));
+  return product(product(rest, sigma), rest).map((row) =>
+    row.map((value) => (Math.abs(value) < floor ? 0 : value)),
+  );
 }
 
 /** How a model's features move with the metric's: a row for each of the metric's, and a column for each of the model's. */
-export function transfer(metric: Metric, inputs: readonly ModelInput[], features: readonly Feature[]): number[][] {
+export function transfer(
+  metric: Metric,
+  inputs: readonly ModelInput[],
+  features: readonly Feature[],
+): number[][] {
   const names = inputs.map(({ name }) => name);
   return metric.features.map((own) => {
     const matches = matchingColumns(metric.inputs[own.input].name, names);
     return features.map((other) => {
       if (!matches.includes(names[other.input])) return 0;
       if (own.kind === "scaled" && other.kind === "scaled") return other.scale / own.scale;
-      return Number(own.kind === "one-hot" && other.kind === "one-hot" && String(own.value) === String(other.value).trim());
+      return Number(
+        own.kind === "one-hot" &&
+          other.kind === "one-hot" &&
+          String(own.value) === String(other.value).trim(),
+      );
     });
   });
 }

@@ -31,7 +31,13 @@ export async function averagePrecision(outcomes: Outcomes): Promise<Estimate> {
   const value = without(-1);
   if (Number.isNaN(value)) return undefinedEstimate("No row has a positive label.");
   // A jackknife that sees no spread has too few rows to tell.
-  const error = jackknifeError(Array.from({ length: FOLDS }, (_, fold) => without(fold))) || Infinity;
+  const error =
+    jackknifeError(Array.from({ length: FOLDS }, (_, fold) => without(fold))) || Infinity;
   const width = (tail: number): number => error * studentLimit(tail, FOLDS - 1);
-  return { value, rows: order.length, lower: (tail) => Math.max(0, value - width(tail)), upper: (tail) => Math.min(1, value + width(tail)) };
+  return {
+    value,
+    rows: order.length,
+    lower: (tail) => Math.max(0, value - width(tail)),
+    upper: (tail) => Math.min(1, value + width(tail)),
+  };
 }

@@ -26,18 +26,33 @@ const MOST_LINKS = 20_000_000;
 const MOST_PASSES = 5000;
 /** Fewer candidates than this are cheaper to compare than to divide. */
 const FEW = 16;
-const TIGHTEN = "Lower `tolerance` or `max_changes`, name `exact` columns, or keep fewer rows with `where`.";
+const TIGHTEN =
+  "Lower `tolerance` or `max_changes`, name `exact` columns, or keep fewer rows with `where`.";
 
 /** With `sameGroup`, people of one group are paired too. */
-export async function findPairs(people: People, monitor: Monitor, sameGroup = false): Promise<Pairing> {
+export async function findPairs(
+  people: People,
+  monitor: Monitor,
+  sameGroup = false,
+): Promise<Pairing> {
   const { group, categories, numbers } = people;
   const labels = people.labels ?? new Float64Array(people.count);
   const profiles: number[][] = [];
-  combinedCodes([labels, group, ...categories.map(({ codes }) => codes), ...numbers.map(({ values }) => values)]).forEach((code, person) => (profiles[code] ??= []).push(person));
+  combinedCodes([
+    labels,
+    group,
+    ...categories.map(({ codes }) => codes),
+    ...numbers.map(({ values }) => values),
+  ]).forEach((code, person) => (profiles[code] ??= []).push(person));
   const first = Int32Array.from(profiles, ([person]) => person);
   const grid = numbers.map(({ values, low, reach }) => {
-    const cells = Float64Array.from(first, (person) => (reach > 0 ? Math.floor((values[person] - low) / reach) : values[person]));
-    return { cells: cells.map((cell) => (Number.isNaN(cell) ? Number.MAX_VALUE : cell)), steps: Number(reach > 0) };
+    const cells = Float64Array.from(first, (person) =>
+      reach > 0 ? Math.floor((values[person] - low) / reach) : values[person],
+    );
+    return {
+      cells: cells.map((cell) => (Number.isNaN(cell) ? Number.MAX_VALUE : cell)),
+      steps: Number(reach > 0),
+    };
   });
   const order = Int32Array.from(profiles.keys()).sort((a, b) => {
     for (const { cells } of grid) if (cells[a] !== cells[b]) return cells[a] - cells[b];
@@ -47,7 +62,9 @@ export async function findPairs(people: People, monitor: Monitor, sameGroup = fa
   // Buckets are sums of random whole numbers. A collision costs time only: `meet` checks each cell.
   const random = seededRandom(0);
   const hashes = categories.map(({ values }) => values.map(() => Math.floor(random() * 2 ** 36)));
-  const whole = Float64Array.from(first, (person) => categories.reduce((sum, { codes }, at) => sum + hashes[at][codes[person]], labels[person]));
+  const whole = Float64Array.from(first, (person) =>
+    categories.reduce((sum, { codes }, at) => sum + hashes[at][codes[person]], labels[person]),
+  );
   const loose = [...categories.keys()].filter((at) => !categories[at].exact);
   const passes = subsets(loose, Math.min(people.maxChanges, loose.length));
 
@@ -58,7 +75,9 @@ export async function findPairs(people: People, monitor: Monitor, sameGroup = fa
     // A pair belongs to the first pass that finds it. There, any column that is omitted though it
     // matches comes before every column that is kept.
     const kept = loose.find((at) => !omitted.includes(at)) ?? Infinity;
-    const roles = categories.map((_, at) => (!omitted.includes(at) ? "match" : at > kept ? "differ" : "any"));
+    const roles = categories.map((_, at) =>
+      !omitted.includes(at) ? "match" : at > kept ? "differ" : "any",
+    );
     const meet = (a: number, b: number): void => {
       comparisons++;
       const x = first[a];
@@ -66,9 +85,15 @@ export async function findPairs(people: People, monitor: Monitor, sameGroup = fa
       if ((!sameGroup && group[x] === group[y]) || labels[x] !== labels[y]) return;
       for (const { values, reach } of numbers) if (!isNear(values[x], values[y], reach)) return;
       for (let at = 0; at < roles.length; at++) {
-        if (roles[at] === (categories[at].codes[x] === categories[at].codes[y] ? "differ" : "match")) return;
+        if (
+          roles[at] === (categories[at].codes[x] === categories[at].codes[y] ? "differ" : "match")
+        )
+          return;
       }
-      if (links.push(a, b) > 2 * MOST_LINKS) throw new InputError(`More than ${plural(MOST_LINKS, "pair")} of different rows are comparable, which is too many to hold. ${TIGHTEN}`);
+      if (links.push(a, b) > 2 * MOST_LINKS)
+        throw new InputError(
+          `More than ${plural(MOST_LINKS, "pair")} of different rows are comparable, which is too many to hold. ${TIGHTEN}`,
+        );
     };
     const buckets = new Map<number, number[]>();
     for (const profile of order) {
@@ -93,15 +118,26 @@ export async function findPairs(people: People, monitor: Monitor, sameGroup = fa
 }
 
 /** Both lists are sorted by their cells from `depth` on. A list joined to itself gives each pair once. */
-function join(a: readonly number[], b: readonly number[], grid: readonly { cells: Float64Array; steps: number }[], depth: number, meet: (a: number, b: number) => void): void {
+function join(
+  a: readonly number[],
+  b: readonly number[],
+  grid: readonly { cells: Float64Array; steps: number }[],
+  depth: number,
+  meet: (a: number, b: number) => void,
+): void {
   if (depth === grid.length || a.length * b.length <= FEW) {
-    for (let i = 0; i < a.length; i++) for (let j = a === b ? i + 1 : 0; j < b.length; j++) meet(a[i], b[j]);
+    for (let i = 0; i < a.length; i++)
+      for (let j = a === b ? i + 1 : 0; j < b.length; j++) meet(a[i], b[j]);
     return;
   }
   const { cells, steps } = grid[depth];
   const runsOf = (list: readonly number[]): number[][] => {
     const runs: number[][] = [];
-    list.forEach((each, at) => (at > 0 && cells[each] === cells[list[at - 1]] ? runs[runs.length - 1].push(each) : runs.push([each])));
+    list.forEach((each, at) =>
+      at > 0 && cells[each] === cells[list[at - 1]]
+        ? runs[runs.length - 1].push(each)
+        : runs.push([each]),
+    );
     return runs;
   };
   const left = runsOf(a);
@@ -111,7 +147,8 @@ function join(a: readonly number[], b: readonly number[], grid: readonly { cells
     const cell = cells[run[0]];
     if (a === b) start = at;
     while (start < right.length && cells[right[start][0]] < cell - steps) start++;
-    for (let j = start; j < right.length && cells[right[j][0]] <= cell + steps; j++) join(run, right[j], grid, depth + 1, meet);
+    for (let j = start; j < right.length && cells[right[j][0]] <= cell + steps; j++)
+      join(run, right[j], grid, depth + 1, meet);
   });
 }
 
@@ -120,7 +157,10 @@ function subsets(items: readonly number[], size: number): number[][] {
   const found: number[][] = [];
   for (let at = 0; at + size <= items.length; at++) {
     found.push(...subsets(items.slice(at + 1), size - 1).map((rest) => [items[at], ...rest]));
-    if (found.length > MOST_PASSES) throw new InputError(`Too many sets of columns may differ to search them all. Lower \`max_changes\`, or name \`exact\` columns.`);
+    if (found.length > MOST_PASSES)
+      throw new InputError(
+        `Too many sets of columns may differ to search them all. Lower \`max_changes\`, or name \`exact\` columns.`,
+      );
   }
   return found;
 }
@@ -134,21 +174,31 @@ export function someLinks(pairing: Pairing, test: (a: number, b: number) => bool
   const { profiles, links } = pairing;
   const kept: number[] = [];
   for (let at = 0; at < links.length; at += 2) {
-    if (test(profiles[links[at]][0], profiles[links[at + 1]][0])) kept.push(links[at], links[at + 1]);
+    if (test(profiles[links[at]][0], profiles[links[at + 1]][0]))
+      kept.push(links[at], links[at + 1]);
   }
   return { ...pairing, links: kept };
 }
 
 export function countPairs(pairing: Pairing): number {
   let count = 0;
-  eachLink(pairing, (a, b) => (count += a === b ? (a.length * (a.length - 1)) / 2 : a.length * b.length));
+  eachLink(
+    pairing,
+    (a, b) => (count += a === b ? (a.length * (a.length - 1)) / 2 : a.length * b.length),
+  );
   return count;
 }
 
 /** Visits every pair of people; if there are more than `most`, about that many, each as likely. */
-export function samplePairs(pairing: Pairing, most: number, random: Random, visit: (a: number, b: number) => void): void {
+export function samplePairs(
+  pairing: Pairing,
+  most: number,
+  random: Random,
+  visit: (a: number, b: number) => void,
+): void {
   const share = most / countPairs(pairing);
-  const skip = (): number => (share >= 1 ? 0 : Math.floor(Math.log1p(-random()) / Math.log1p(-share)));
+  const skip = (): number =>
+    share >= 1 ? 0 : Math.floor(Math.log1p(-random()) / Math.log1p(-share));
   let next = skip();
   eachLink(pairing, (a, b) => {
     for (; next < a.length * b.length; next += 1 + skip()) {

@@ -10,25 +10,42 @@ export interface ShownPair {
   readonly answers: readonly (readonly [name: string, first: string, second: string])[];
 }
 
-export async function sideBySide(data: Dataset, columns: readonly string[], pairs: readonly ShownPair[], section: string): Promise<TableView[]> {
+export async function sideBySide(
+  data: Dataset,
+  columns: readonly string[],
+  pairs: readonly ShownPair[],
+  section: string,
+): Promise<TableView[]> {
   if (pairs.length === 0) return [];
   const wanted = [...new Set(pairs.flatMap(({ positions }) => positions))].sort((a, b) => a - b);
-  const names = [...new Set([...(data.plan.key ? [data.plan.key] : []), ...columns].map((name) => data.column(name)))];
+  const names = [
+    ...new Set(
+      [...(data.plan.key ? [data.plan.key] : []), ...columns].map((name) => data.column(name)),
+    ),
+  ];
   const few = await data.subset(wanted);
   const list = names.map((name, at) => `${few.textSql(name)} AS c${at}`).join(", ");
-  const found = await few.database.query(`SELECT ${ROW} AS place, ${list} FROM ${few.relation} ORDER BY ${ROW}`);
+  const found = await few.database.query(
+    `SELECT ${ROW} AS place, ${list} FROM ${few.relation} ORDER BY ${ROW}`,
+  );
   return pairs.map(({ positions, title, answers }) => {
     const [a, b] = positions.map((position) => found[wanted.indexOf(position)]);
-    const cells = names.map((name, at) => [name, ...[a, b].map((row) => String(row[`c${at}`] ?? "(missing)"))]);
+    const cells = names.map((name, at) => [
+      name,
+      ...[a, b].map((row) => String(row[`c${at}`] ?? "(missing)")),
+    ]);
     return {
       type: "table",
       section,
       title,
       individual: true,
       caption: "Rows count from 1, without the header.",
-      columns: ["Column", ...[a, b].map(({ place }) => `Row ${Number(place) + 1}`), "Differs"].map((text) => ({ title: text })),
+      columns: ["Column", ...[a, b].map(({ place }) => `Row ${Number(place) + 1}`), "Differs"].map(
+        (text) => ({ title: text }),
+      ),
       rows: [...answers, ...cells].map(([name, first, second], at) => {
-        const mark = (text: string): Cell => (first === second ? text : { text, tone: at < answers.length ? "bad" : "unsure" });
+        const mark = (text: string): Cell =>
+          first === second ? text : { text, tone: at < answers.length ? "bad" : "unsure" };
         return { cells: [name, mark(first), mark(second), first === second ? "" : "yes"] };
       }),
     };
