@@ -13,27 +13,18 @@ import { BLOCK_KINDS, BLOCKS, isTaskKind, KEYS, TASK_KEYS, VERSION_KEY } from ".
 import { describeMeasure, MEASURE_FUNCTIONS } from "../src/spec/measures";
 import { optionKeys } from "../src/spec/options";
 import type { Key, Shape } from "../src/spec/shapes";
-import { availableKeys, describeShape } from "../src/spec/shapes";
+import { describeShape } from "../src/spec/shapes";
 
 export const REFERENCE_PATH = join(import.meta.dirname, "../docs/reference.md");
 
 export async function referencePage(catalog: Catalog): Promise<string> {
-  const runs = (kind: BlockKind): boolean =>
-    !isTaskKind(kind) || catalog.some((method) => method.kind === kind);
   const [files, tasks] = [false, true].map((task) =>
-    BLOCK_KINDS.filter((kind) => runs(kind) && isTaskKind(kind) === task),
+    BLOCK_KINDS.filter((kind) => isTaskKind(kind) === task),
   );
-  const later = Object.values(KEYS)
-    .flatMap((keys) => flatten(keys))
-    .filter((key) => key.shape.type === "unavailable");
-  const unavailable = [
-    ...BLOCK_KINDS.filter((kind) => !runs(kind)).map((kind) => `${code(kind)} tasks`),
-    ...new Set(later.map((key) => code(key.name.split(".").at(-1) ?? ""))),
-  ];
   const parts = [
     "# Reference",
     "Every key, measure and method of a `.fair` file. [The language](language.md) explains how they fit together. " +
-      "`npx tsx scripts/docs.ts` generates this page from the declarations.",
+      "`npm run docs` generates this page from the declarations.",
     "## Keys",
     "A dotted name is a key within a section, and `*` stands for a name of yours.",
     "### Top level",
@@ -42,8 +33,6 @@ export async function referencePage(catalog: Catalog): Promise<string> {
     "### Every task",
     keyTable(TASK_KEYS),
     ...tasks.flatMap(blockSection),
-    "### Not available in this version",
-    `Each of these is an error, and stops the tasks that use it: ${listOf(unavailable, "and", Infinity)}.`,
     "## Measures",
     measureTable(GROUP_MEASURES),
     "`difference` and `ratio` take a measure that is for each group, and give one number for each grouping. `change` takes any measure:",
@@ -119,10 +108,12 @@ function flatten(keys: readonly Key[], prefix = ""): Key[] {
 }
 
 function keyTable(keys: readonly Key[], heading = "Key"): string {
-  const rows = availableKeys(flatten(keys)).map((key) => [
+  const rows = flatten(keys).map((key) => [
     code(key.name),
     prose(describeShape(key.shape)),
-    key.required ? "required" : (key.default ?? ""),
+    key.required
+      ? `required${key.unless ? ` without ${code(key.unless)}` : ""}`
+      : (key.default ?? ""),
     key.description + (key.example ? ` ${code(key.example)}` : ""),
   ]);
   return table([heading, "Holds", "Default", "Meaning"], rows);

@@ -39,7 +39,7 @@ export interface MethodDeclaration<Options extends z.ZodObject = z.ZodObject> {
   /** It learns from rows whose group is missing too. */
   readonly fitsUngrouped?: boolean;
   /** What it can take beyond what every task has. A task that gives it anything else is refused. */
-  readonly takes?: readonly ("control" | "baseline" | "probabilities")[];
+  readonly takes?: readonly ("control" | "baseline" | "probabilities" | "trino")[];
 }
 
 export type Catalog = readonly MethodDeclaration[];

@@ -62,6 +62,8 @@ export type TableSource = z.infer<typeof TableSource>;
 
 export const DataPlan = TableSource.extend({
   name: z.string(),
+  /** A table in a warehouse. `file` is then empty. */
+  trino: z.object({ connection: z.string(), table: z.string() }).optional(),
   label: z.string().optional(),
   positive: z.string().optional(),
   favourable: z.string().optional(),

@@ -23,8 +23,8 @@ export interface Field {
   readonly text: string;
   /** A DOUBLE expression over `stored`, where the file holds numbers and not their text. */
   readonly number?: string;
-  /** Whether `number` can be infinite. */
-  readonly floating?: boolean;
+  /** The condition that a cell is neither missing nor a finite `number`, if one can be. */
+  readonly notNumber?: string;
   /** The decimal mark, where the format settles it. */
   readonly decimal?: DecimalMark;
   /** The header, where several columns have the same and `name` tells them apart. */

@@ -13,6 +13,7 @@ import { InputError, messageOf } from "../contract/errors";
 import { makeScratchFolder, removeScratchFolder } from "./scratch-folder";
 import { sqlText } from "./sql";
 import type { Database, SqlValue } from "./types";
+import { readDoubles, writeDoubles } from "./vectors";
 
 /**
  * A database that loads no extension and reaches only its own temporary folder and `files`.
@@ -60,6 +61,7 @@ function readableInPlace(file: string): string[] {
 const CHUNK_ROWS = 2048;
 
 class LockedDatabase implements Database {
+  readonly remote = false;
   private readonly idle: DuckDBConnection[] = [];
   private readonly busy = new Set<DuckDBConnection>();
   private readonly calls = new Set<Promise<unknown>>();
@@ -75,6 +77,10 @@ class LockedDatabase implements Database {
     signal?.addEventListener("abort", this.interrupt);
   }
 
+  sum(sql: string): string {
+    return `fsum(${sql})`;
+  }
+
   query<Row>(sql: string): Promise<Row[]> {
     return this.using(async (connection) => {
       const result = await connection.runAndReadAll(sql);
@@ -87,13 +93,7 @@ class LockedDatabase implements Database {
 
   async *stream(sql: string): AsyncIterable<Float64Array[]> {
     for await (const chunk of this.chunks(sql)) {
-      const rows = chunk.rowCount;
-      yield Array.from({ length: chunk.columnCount }, (_, column) => {
-        const vector = chunk.getColumnVector(column);
-        const values = new Float64Array(rows);
-        for (let row = 0; row < rows; row++) values[row] = Number(vector.getItem(row) ?? NaN);
-        return values;
-      });
+      yield Array.from({ length: chunk.columnCount }, (_, column) => readDoubles(chunk, column));
     }
   }
 
@@ -132,14 +132,9 @@ class LockedDatabase implements Database {
         for (let start = 0; start < arrays[0].length; start += CHUNK_ROWS) {
           const rows = Math.min(CHUNK_ROWS, arrays[0].length - start);
           const chunk = DuckDBDataChunk.create(Array(arrays.length).fill(DOUBLE), rows);
-          arrays.forEach((array, column) => {
-            const vector = chunk.getColumnVector(column);
-            for (let row = 0; row < rows; row++) {
-              const value = array[start + row];
-              vector.setItem(row, Number.isNaN(value) ? null : value);
-            }
-            vector.flush();
-          });
+          arrays.forEach((array, at) =>
+            writeDoubles(chunk, at, array.subarray(start, start + rows)),
+          );
           appender.appendDataChunk(chunk);
         }
       } finally {

@@ -3,6 +3,7 @@ import { InputError } from "../contract/errors";
 import { matchingColumns } from "../contract/names";
 import type { DataPlan, GroupRule } from "../contract/plan";
 import { type Monitor, UNMONITORED } from "../contract/progress";
+import { needsRows } from "../contract/warehouse";
 import { didYouMean, quoted } from "../contract/words";
 import { applyFilters } from "./filters";
 import { buildGroupColumn } from "./groups";
@@ -39,11 +40,14 @@ export function openDataset(
       const circle = [...joining.slice(joining.indexOf(name)), name].join(" → ");
       throw new InputError(`Data blocks join each other in a circle: ${circle}. Remove one join.`);
     }
+    if (plan.trino && joining.length > 0) throw new InputError(needsRows("A join", plan));
     const other = plan.join && (await open(plan.join.data, [...joining, name]));
     const file = resolve(directory, plan.file);
     const wanted =
       only && !other && joining.length === 0 ? [...only, ...namedColumns(plan)] : undefined;
-    const whole = await openSqlTable({ database, source: plan, file, monitor, wanted }, notes);
+    const whole = plan.trino
+      ? await (await import("./trino/table")).openWarehouseTable(plan, monitor.signal, notes)
+      : await openSqlTable({ database, source: plan, file, monitor, wanted }, notes);
     const join = other && plan.join && (await joinTables(whole, other, plan.join));
     const table = await applyFilters(join?.table ?? whole, plan);
     await join?.report(table);
@@ -173,17 +177,13 @@ class SqlDataset extends SqlTable implements Dataset {
     const column = this.column(this.plan.weight, "weight");
     const sql = await this.numberSql(column);
     const bad = `coalesce(${sql} < 0, true)`;
-    const [found] = await this.database.query<{
-      bad: number;
-      text: string | null;
-      largest: number;
-    }>(`
-      SELECT count(*) FILTER (${bad}) AS bad, max(${sql}) AS largest,
-        arg_min_null(${this.textSql(column)}, ${ROW}) FILTER (${bad}) AS text FROM ${this.relation}`);
+    const [found] = await this.database.query<{ bad: number; largest: number }>(
+      `SELECT count(*) FILTER (WHERE ${bad}) AS bad, max(${sql}) AS largest FROM ${this.relation}`,
+    );
     if (found.bad > 0) {
+      const { text, place } = await this.cellWhere(this.textSql(column), bad);
       throw new InputError(
-        `${this.path}, ${await this.locate(bad)}: the weight ${quoted(column)} is ` +
-          `${found.text === null ? "empty" : quoted(found.text)}. ` +
+        `${place}: the weight ${quoted(column)} is ${text === null ? "empty" : quoted(text)}. ` +
           "Give every row a weight of zero or more, or leave such rows out with `where`.",
       );
     }

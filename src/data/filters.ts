@@ -45,7 +45,7 @@ export async function applyFilters(whole: SqlTable, plan: DataPlan): Promise<Sql
     }
     const keeps = keyword === "where" ? holds : `NOT ${holds}`;
     const [counts] = await table.database.query<{ kept: number; missing: number }>(`
-      SELECT count(*) FILTER (${keeps}) AS kept, count(*) FILTER (${missing}) AS missing
+      SELECT count(*) FILTER (WHERE ${keeps}) AS kept, count(*) FILTER (WHERE ${missing}) AS missing
       FROM ${table.relation}`);
     if (counts.kept === 0) {
       const found = (await table.values(column, 13)).map(({ value }) =>
@@ -91,9 +91,9 @@ async function listedCells(
   const rare =
     frequent.length < MOST_VALUES - 1
       ? []
-      : await table.database.strings(`
-          SELECT DISTINCT ${text} FROM ${table.relation} WHERE ${text} IN (${spellings.map(sqlText).join(", ")})`);
-  const present = [...new Set([...frequent, ...rare.flatMap((cell) => cell ?? [])])];
+      : await table.database.query<{ cell: string }>(`
+          SELECT DISTINCT ${text} AS cell FROM ${table.relation} WHERE ${text} IN (${spellings.map(sqlText).join(", ")})`);
+  const present = [...new Set([...frequent, ...rare.map(({ cell }) => cell)])];
   const cells = present.filter((cell) => values.some((value) => meansCell(value, cell)));
   const others = present.filter((cell) => !cells.includes(cell));
   const otherKeys = others.map(spellingKey);

@@ -3,9 +3,11 @@ import { InputError } from "../contract/errors";
 import type { GroupRule } from "../contract/plan";
 import { didYouMean, listOf, plural, quoted } from "../contract/words";
 import { isMissingWord } from "./number-text";
+import { valuesAtRanks } from "./order-statistics";
 import { meansCell, spellingKey } from "./spelling";
 import { sqlNumber, sqlText } from "./sql";
 import type { SqlTable } from "./sql-table";
+import { countRows } from "./staging";
 import type { GroupColumn } from "./types";
 
 const MOST_GROUPS = 20_000;
@@ -89,13 +91,14 @@ async function checkFewEnough(
     !/age|year|birth|income|score/i.test(column);
   if ((tooMany || (!codes && !merges)) && (await table.isNumeric(column))) {
     const number = await table.numberSql(column);
-    const quartiles = await table.database.query<{ cut: number }>(
-      `SELECT DISTINCT unnest(quantile_disc(${number}, [0.25, 0.5, 0.75])) AS cut FROM ${table.relation} ORDER BY 1`,
-    );
+    const numbers = `(SELECT ${number} AS value FROM ${table.relation} WHERE ${number} IS NOT NULL)`;
+    const total = await countRows(table.database, numbers);
+    const ranks = [0.25, 0.5, 0.75].map((share) => Math.ceil(share * total));
+    const quartiles = [...new Set(await valuesAtRanks(table.database, numbers, ranks))];
     const name = /^[\p{L}_][\p{L}\d_-]*$/u.test(column) ? column : quoted(column);
     throw new InputError(
       `${table.path}: the column ${quoted(column)} holds numbers with ${count}, too many to compare as groups. ` +
-        `Divide it into bands in a spec, such as \`groups { ${name} { cuts: ${quartiles.map(({ cut }) => cut).join(", ")} } }\`.`,
+        `Divide it into bands in a spec, such as \`groups { ${name} { cuts: ${quartiles.join(", ")} } }\`.`,
     );
   }
   if (tooMany) {
@@ -115,6 +118,8 @@ function mergedNames(
   const names = new Map<string, string>();
   const listed = merges.flatMap((merge) => merge.values);
   for (const { name, values: members } of merges) {
+    if (name === "")
+      throw new InputError(`A merged group of ${quoted(column)} has no name. Give it one.`);
     for (const member of members) {
       const cells = values.filter((value) => meansCell(member, value));
       if (cells.length === 0) {

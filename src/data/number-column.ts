@@ -43,8 +43,8 @@ export async function readNumberColumn(
 ): Promise<NumberReading> {
   const { table } = context;
   if (field.number !== undefined) {
-    const infinite = `isinf(${field.stored})`;
-    if (field.floating && (await exists(table, infinite))) return refuse(table, field, infinite);
+    const { notNumber } = field;
+    if (notNumber && (await exists(table, notNumber))) return refuse(table, field, notNumber);
     return { sql: field.number, notes: [] };
   }
   const head = (await context.head()).get(field.stored) ?? [];
@@ -226,21 +226,21 @@ function missingNotes(field: Field, words: readonly TextCount[]): string[] {
 }
 
 async function exists(table: Table, condition: string): Promise<boolean> {
-  const sql = `SELECT 1 FROM ${table.relation} WHERE ${condition} LIMIT 1`;
+  const sql = `SELECT 1 AS found FROM ${table.relation} WHERE ${condition} LIMIT 1`;
   return (await table.database.query(sql)).length > 0;
 }
 
 function refuse(table: Table, field: Field, condition: string, reason?: string): NumberReading {
   const problem = async (): Promise<InputError> => {
-    const [{ text }] = await table.database.query<{ text: string }>(
-      `SELECT arg_min(${field.text}, ${ROW}) AS text FROM ${table.relation} WHERE ${condition}`,
-    );
+    const cell = await table.cellWhere(field.text, condition);
+    const text = cell.text ?? "";
     const infinite = /^[-+]?(inf|infinity|∞|[\d.]+e\+?\d+)$/i.test(text);
     const why =
       reason ??
       `which is not a ${infinite ? "finite " : ""}number. Correct the cell, or empty it if it is missing.`;
-    const place = `${table.path}, ${await table.locate(condition)}`;
-    return new InputError(`${place}: the column ${quoted(field.name)} has ${quoted(text)}, ${why}`);
+    return new InputError(
+      `${cell.place}: the column ${quoted(field.name)} has ${quoted(text)}, ${why}`,
+    );
   };
   return { problem };
 }

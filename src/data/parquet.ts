@@ -122,5 +122,5 @@ function typedField(name: string, stored: string, type: string): Field {
     type === "FLOAT"
       ? `CAST(CAST(nullif(${stored}, CAST('NaN' AS FLOAT)) AS VARCHAR) AS DOUBLE)`
       : withoutNaN(stored);
-  return { name, stored, text, number, floating: true };
+  return { name, stored, text, number, notNumber: `isinf(${stored})` };
 }

@@ -11,7 +11,9 @@ export interface TableField extends Field {
   readonly origin?: { readonly table: SqlTable; readonly name: string };
 }
 
-export interface TableParts extends Omit<Cells, "notes" | "fields"> {
+export interface TableParts extends Omit<Cells, "notes" | "fields" | "place"> {
+  /** A warehouse's rows have no place. */
+  readonly place?: Cells["place"];
   readonly path: string;
   readonly database: Database;
   readonly fields: readonly TableField[];
@@ -145,10 +147,22 @@ export class SqlTable implements Table {
   }
 
   async locate(condition: string): Promise<string | undefined> {
+    if (!this.parts.place) return undefined;
     const [{ first }] = await this.database.query<{ first: number | null }>(
       `SELECT min(${ROW}) AS first FROM ${this.relation} WHERE ${condition}`,
     );
     return first === null ? undefined : this.parts.place(first);
+  }
+
+  async cellWhere(text: string, condition: string): ReturnType<Table["cellWhere"]> {
+    const cell = this.database.remote ? `min(${text})` : `arg_min_null(${text}, ${ROW})`;
+    const [found] = await this.database.query<{ text: string | null }>(
+      `SELECT ${cell} AS text FROM ${this.relation} WHERE ${condition}`,
+    );
+    return {
+      ...found,
+      place: [this.path, await this.locate(condition)].filter(Boolean).join(", "),
+    };
   }
 
   /** The rows that meet a condition, of which there are `rowCount`. */

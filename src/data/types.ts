@@ -9,8 +9,15 @@ export const ROW = "__row";
 
 export type SqlValue = string | number | boolean | null;
 
-/** One locked-down, in-memory DuckDB. Queries may be issued concurrently. */
+/**
+ * One locked-down, in-memory DuckDB, or a warehouse. Queries may be issued concurrently. Those of a
+ * `groups` audit run in both, so they keep to the SQL that DuckDB and Trino share.
+ */
 export interface Database {
+  /** A warehouse answers `query` alone, for totals alone, and its relations have no ROW. */
+  readonly remote: boolean;
+  /** The most exact sum of a DOUBLE expression that the database has. */
+  readonly sum: (sql: string) => string;
   /** For small results. Integers of every width arrive as numbers. */
   query<Row = Record<string, SqlValue>>(sql: string): Promise<Row[]>;
   /** For large results, all of whose columns are DOUBLE: a batch is an array per column, NULL as NaN. */
@@ -65,6 +72,8 @@ export interface Table {
   numbers(column: string): Promise<Float64Array>;
   /** Where the first row that meets an SQL condition is, in words: "line 12". */
   locate(condition: string): Promise<string | undefined>;
+  /** A cell of that row, which must exist, and the table and row in words: "loans.csv, line 12". */
+  cellWhere(text: string, condition: string): Promise<{ text: string | null; place: string }>;
 }
 
 export interface GroupColumn {

@@ -144,6 +144,7 @@ function cellQuery(
   other: Outcomes | undefined,
 ): string {
   const { score, weight } = outcomes;
+  const { sum } = outcomes.data.database;
   const bin =
     outcomes.label && score && isProbability(score)
       ? `least(floor(${score.sql} * ${CALIBRATION_BINS}), ${CALIBRATION_BINS - 1})`
@@ -160,23 +161,23 @@ function cellQuery(
   const sums = [
     "count(*) AS total",
     ...(weight
-      ? ["count(*) FILTER (weight > 0) AS weighed", "fsum(weight) AS w"]
+      ? ["count(*) FILTER (WHERE weight > 0) AS weighed", `${sum("weight")} AS w`]
       : ["count(*) AS weighed", "count(*) AS w"]),
-    ...(weight ? ["fsum(weight * weight) AS ww", "max(weight) AS heaviest"] : []),
+    ...(weight ? [`${sum("weight * weight")} AS ww`, "max(weight) AS heaviest"] : []),
     ...Object.keys(variables).flatMap((name) => [
-      `fsum(${w}y_${name}) AS wy_${name}`,
-      ...(weight ? [`fsum(${w}${w}y_${name}) AS wwy_${name}`] : []),
-      `fsum(${w}${w}y_${name} * y_${name}) AS wwyy_${name}`,
+      `${sum(`${w}y_${name}`)} AS wy_${name}`,
+      ...(weight ? [`${sum(`${w}${w}y_${name}`)} AS wwy_${name}`] : []),
+      `${sum(`${w}${w}y_${name} * y_${name}`)} AS wwyy_${name}`,
     ]),
   ];
-  if (variables.positive) sums.push(`count(*) FILTER (${w}y_positive > 0) AS selected`);
-  if (variables.prediction) sums.push(`fsum(${w}y_prediction * y_prediction) AS wyy`);
+  if (variables.positive) sums.push(`count(*) FILTER (WHERE ${w}y_positive > 0) AS selected`);
+  if (variables.prediction) sums.push(`${sum(`${w}y_prediction * y_prediction`)} AS wyy`);
   if (variables.absoluteError) {
     sums.push("min(y_absoluteError) AS least_error", "max(y_absoluteError) AS most_error");
   }
   for (const [name, sql] of Object.entries(other ? pairedTerms(outcomes, other) : {})) {
     perRow.push(`${sql} AS row_${name}`);
-    sums.push(`fsum(${name.startsWith("x_") ? w + w : ""}row_${name}) AS ${name}`);
+    sums.push(`${sum(`${name.startsWith("x_") ? w + w : ""}row_${name}`)} AS ${name}`);
   }
   return `SELECT ${keys}, ${sums.join(", ")}
     FROM (SELECT ${perRow.join(", ")} FROM ${outcomes.relation} WHERE ${outcomes.judged})

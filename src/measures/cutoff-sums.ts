@@ -159,8 +159,9 @@ function binQuery(
     `CAST(${outcomes.label ?? "NULL"} AS TINYINT) AS label`,
     `${outcomes.weight ?? "1"} AS weight`,
   ];
+  const { sum } = outcomes.data.database;
   const sums = outcomes.weight
-    ? "count(*) FILTER (weight > 0) AS total, fsum(weight) AS w, fsum(weight * weight) AS ww"
+    ? `count(*) FILTER (WHERE weight > 0) AS total, ${sum("weight")} AS w, ${sum("weight * weight")} AS ww`
     : "count(*) AS total, count(*) AS w, count(*) AS ww";
   const keys = [...names, "label", "bin"].join(", ");
   const sets = [...names.map((name) => `(${name}, label, bin)`), "(label, bin)"];

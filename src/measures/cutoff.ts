@@ -1,7 +1,9 @@
 /** Turns every form of `threshold` into a cutoff on the score. Row order never decides. */
 import type { Threshold } from "../contract/plan";
 import { plural } from "../contract/words";
+import { valuesAtRanks } from "../data/order-statistics";
 import { sqlNumber } from "../data/sql";
+import { countRows } from "../data/staging";
 import type { Cutoff, Outcomes } from "./outcomes";
 
 type Rows = Pick<Outcomes, "data" | "relation" | "judged">;
@@ -12,17 +14,21 @@ export async function resolveCutoff(
   threshold: Threshold,
   warnings: string[],
 ): Promise<Cutoff> {
-  const scores = `(SELECT ${score} AS score FROM ${relation} WHERE ${judged})`;
-  const first = async (sql: string): Promise<number> =>
-    (await data.database.query<{ result: number }>(sql))[0].result;
+  const { database } = data;
+  const scores = `(SELECT ${score} AS value FROM ${relation} WHERE ${judged})`;
   const count = (condition: string): Promise<number> =>
-    first(`SELECT count(*) AS result FROM ${scores} WHERE ${condition}`);
+    countRows(database, `${scores} WHERE ${condition}`);
 
   if ("op" in threshold) {
     const { op } = threshold;
     if (threshold.value !== "median") return { op, value: threshold.value };
-    const value = await first(`SELECT median(score) AS result FROM ${scores}`);
-    const tied = await count(`score = ${sqlNumber(value)}`);
+    const middle = ((await count("true")) + 1) / 2;
+    const [low, high] = await valuesAtRanks(database, scores, [
+      Math.floor(middle),
+      Math.ceil(middle),
+    ]);
+    const value = low / 2 + high / 2;
+    const tied = await count(`value = ${sqlNumber(value)}`);
     if (tied > 1) {
       const side = op.endsWith("=") ? "positive" : "negative";
       warnings.push(
@@ -36,12 +42,11 @@ export async function resolveCutoff(
   // The allowance keeps 7% of 100 rows at 7, though the product rounds to a little more.
   const asked =
     "count" in threshold ? threshold.count : Math.max(1, Math.ceil(threshold.share * total - 1e-9));
-  const [op, order] =
-    threshold.end === "top" ? ([">=", "DESC"] as const) : (["<=", "ASC"] as const);
-  const value = await first(
-    `SELECT score AS result FROM ${scores} ORDER BY score ${order} LIMIT 1 OFFSET ${Math.min(asked, total) - 1}`,
-  );
-  const selected = await count(decisionSql("score", { op, value }));
+  const taken = Math.min(asked, total);
+  const [op, rank] =
+    threshold.end === "top" ? ([">=", total + 1 - taken] as const) : (["<=", taken] as const);
+  const [value] = await valuesAtRanks(database, scores, [rank]);
+  const selected = await count(decisionSql("value", { op, value }));
   if (selected !== asked) {
     const why = selected > asked ? `rows tied at ${value} stay together` : "there are no more";
     warnings.push(

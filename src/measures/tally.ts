@@ -102,8 +102,7 @@ export async function tallyStrata(
       return { ...grouping, groups };
     }),
   );
-  const ranks =
-    outcomes.score && (await sumRanks(outcomes, outcomes.score, columns, tallies.flat()));
+  const ranks = outcomes.score && (await sumRanks(outcomes, columns, tallies.flat()));
   const estimated = new Map<Grouping, (stratum: string | null) => GroupingTally>();
   for (const by of wanted.filter((each) => !each.every(isRecorded))) {
     const { estimatedGrouping } = await import("./probabilities/grouping");

@@ -50,7 +50,7 @@ function rewritten({ data, models, tasks }: Plan, { name, path }: Rewrite): Plan
     data: data.map((block) => ({
       ...block,
       name: name(block.name),
-      file: path(block.file),
+      file: block.file && path(block.file),
       join: block.join && { ...block.join, data: name(block.join.data) },
     })),
     models: models.map((block) => ({ ...block, name: name(block.name), file: path(block.file) })),

@@ -3,6 +3,7 @@ import { InputError } from "../contract/errors";
 import { findMeasure, type MeasureDeclaration } from "../contract/measures";
 import type { MethodDeclaration } from "../contract/method";
 import type { Plan, Requirement, TaskPlan } from "../contract/plan";
+import { needsRows, whatNeedsRows } from "../contract/warehouse";
 import { didYouMean, quoted } from "../contract/words";
 import { CATALOG } from "../methods/catalog";
 
@@ -34,7 +35,10 @@ export function checkTask(task: TaskPlan, method: MethodDeclaration, plan: Plan)
     if (task[key] === undefined)
       throw new InputError(`${title} needs \`${key}:\`. Add it to ${task.name}.`);
   }
-  const rules = plan.data.find(({ name }) => name === task.data)?.groups ?? [];
+  const data = plan.data.find(({ name }) => name === task.data);
+  const hungry = data?.trino && whatNeedsRows(method, task);
+  if (hungry) throw new InputError(needsRows(hungry, data));
+  const rules = data?.groups ?? [];
   const grouped = [task.by, ...task.requirements.map(({ by }) => by)].flat(2);
   const given = {
     control: task.control,

@@ -8,7 +8,7 @@ import type { Analysis } from "../spec/analyse";
 import { readSpec } from "../spec/analyse";
 import { BLOCK_KINDS, BLOCKS, LEVELS, VERSION_KEY } from "../spec/keys";
 import type { ReadBlock } from "../spec/reading";
-import { availableKeys, isSection } from "../spec/shapes";
+import { isSection } from "../spec/shapes";
 import type { Span } from "../spec/syntax/tree";
 import { touches } from "../spec/syntax/tree";
 import { keyCard } from "./cards";
@@ -160,7 +160,7 @@ function startsIn(block: ReadBlock, word: Span, { source, scope }: Analysis): Of
       .filter((offer) => !given.has(offer.label))
       .map((offer) => entry(offer, isSection(shape.value)));
   }
-  const keys = availableKeys(shape.type === "section" ? shape.keys : [])
+  const keys = (shape.type === "section" ? shape.keys : [])
     .filter((key) => !given.has(key.name))
     .map((key) =>
       entry(

@@ -3,6 +3,7 @@ import { readBlocks } from "./blocks";
 import { checkCells } from "./checks/cells";
 import { checkColumns, checkFile } from "./checks/columns";
 import { checkComparisons, checkProbabilities } from "./checks/comparisons";
+import { checkWarehouse, checkWarehouseTask } from "./checks/warehouse";
 import { checkModel, checkModelUse } from "./checks/models";
 import { checkNeeds } from "./checks/needs";
 import { checkOutcomes } from "./checks/outcomes";
@@ -52,12 +53,14 @@ export function checkSpec({ scope, problems }: Analysis, options: CheckOptions =
     checkCells(block, scope, problems);
     if (block.kind === "data") checkOutcomes(block, scope, problems);
     if (block.kind === "data") checkProbabilities(block, scope, problems);
+    if (block.kind === "data") checkWarehouse(block, scope, problems);
     if (block.kind === "model") checkModel(block, scope, problems);
     if (isTaskKind(block.kind)) {
       checkModelUse(block, scope, problems);
       checkNeeds(block, scope, problems);
       checkTask(block, scope, problems, options.within);
       checkComparisons(block, scope, problems);
+      checkWarehouseTask(block, scope, problems);
       checkRequirements(block, scope, problems);
     }
   }

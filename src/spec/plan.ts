@@ -48,11 +48,15 @@ export function dataPlan(block: ReadBlock): DataPlan {
 function buildDataPlan(block: ReadBlock): DataPlan {
   const { name, fields } = block;
   const join = sectionOf(fields, "join");
+  const trino = sectionOf(fields, "trino");
   const joined = valueOf(join, "data");
   const on = entries(join, "on", (left, right: string) => ({ left, right })) ?? [];
   return defined({
     name,
     ...tableSource(block),
+    trino: fields.has("trino")
+      ? { connection: valueOf(trino, "connection") ?? "", table: valueOf(trino, "table") ?? "" }
+      : undefined,
     label: valueOf(fields, "label"),
     positive: valueOf(fields, "positive"),
     favourable: valueOf(fields, "favourable"),

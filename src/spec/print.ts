@@ -61,7 +61,14 @@ function printData(data: DataPlan): Lines {
   const filters = (list?: readonly RowFilter[]): Lines[] | undefined =>
     list?.map((filter) => setting(nameText(filter.column), filter, filterText));
   return section(`data ${nameText(data.name)}`, [
-    setting("file", data.file, stringText),
+    setting("file", data.trino ? undefined : data.file, stringText),
+    section(
+      "trino",
+      data.trino && [
+        setting("connection", data.trino.connection, nameText),
+        setting("table", data.trino.table, stringText),
+      ],
+    ),
     setting("sheet", data.sheet, stringText),
     setting("decimal", data.decimal, stringText),
     setting("rows", data.rows, stringText),

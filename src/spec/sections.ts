@@ -4,7 +4,7 @@ import { BLOCK_KINDS, KEYS, LEVELS } from "./keys";
 import type { Field, Fields, Place, ReadBlock } from "./reading";
 import { mention } from "./reading";
 import type { Key, Shape } from "./shapes";
-import { availableKeys, describeShape, isSection } from "./shapes";
+import { describeShape, isSection } from "./shapes";
 import { readSweep } from "./sweep";
 import { reportStray } from "./syntax/strays";
 import type { Block, Item, Section, Setting } from "./syntax/tree";
@@ -65,10 +65,7 @@ function readItem(item: Setting | Section, shape: Shape, place: BodyPlace, key?:
   const { problems } = place;
   const name = quoted(item.key.text);
   const example = key?.example ? `, as in ${key.example}` : "";
-  if (shape.type === "unavailable") {
-    const message = `${name} is not available in this version. Remove it to run without it.`;
-    problems.error(item.key, message, problems.remove(item));
-  } else if (item.kind === "section") {
+  if (item.kind === "section") {
     const held = shape.type === "either" ? (shape.shapes.find(isSection) ?? shape) : shape;
     const inner = { ...place, owner: name, takesRequirements: false };
     if (held.type === "section" || held.type === "record") return readBody(item, held, inner);
@@ -112,10 +109,7 @@ function reportLooseItems(items: readonly Item[], keys: readonly Key[], place: B
       )
         return;
       const starts = new Map(
-        availableKeys(keys).map(({ name, shape }) => [
-          name,
-          isSection(shape) ? `${name} ` : `${name}: `,
-        ]),
+        keys.map(({ name, shape }) => [name, isSection(shape) ? `${name} ` : `${name}: `]),
       );
       if (takesRequirements)
         for (const level of Object.keys(LEVELS)) starts.set(level, `${level} `);
@@ -156,7 +150,7 @@ function reportUnknownKey(item: Setting | Section, keys: readonly Key[], place: 
   const { problems } = place;
   const name = item.key.text;
   const message = `${place.owner} has no key ${quoted(name)}.`;
-  const known = availableKeys(keys).map((key) => key.name);
+  const known = keys.map((key) => key.name);
   const homes = BLOCK_KINDS.filter((kind) => KEYS[kind].some((key) => key.name === name));
   if (place.takesRequirements && place.options?.some((option) => option.name === name)) {
     const moved = `options { ${problems.source.slice(item)} }`;
@@ -182,6 +176,7 @@ function reportMissingKeys(
 ): void {
   for (const key of keys) {
     if (!key.required || fields.has(key.name) || isAttempted(node, key.name)) continue;
+    if (key.unless && isAttempted(node, key.unless)) continue;
     const example = key.example ? `, as in ${key.example}` : "";
     const line = isSection(key.shape) ? `${key.name} {  }` : `${key.name}: `;
     const message = `${place.owner} needs ${quoted(key.name)}. Add it${example}.`;

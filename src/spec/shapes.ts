@@ -45,9 +45,7 @@ export type Shape =
   /** A section whose keys the user names. */
   | { readonly type: "record"; readonly key: Named; readonly value: Shape }
   /** A section whose keys the task's method declares. */
-  | { readonly type: "options" }
-  /** Part of the language that this version cannot run. Always an error. */
-  | { readonly type: "unavailable" };
+  | { readonly type: "options" };
 
 export interface Key {
   readonly name: string;
@@ -55,6 +53,8 @@ export interface Key {
   readonly description: string;
   readonly example?: string;
   readonly required?: boolean;
+  /** A key that can stand in for this required one. */
+  readonly unless?: string;
   /** In words or as written in a spec. */
   readonly default?: string;
 }
@@ -62,10 +62,6 @@ export interface Key {
 export function isSection(shape: Shape): boolean {
   if (shape.type === "either") return shape.shapes.every(isSection);
   return shape.type === "section" || shape.type === "record" || shape.type === "options";
-}
-
-export function availableKeys<Declared extends Key>(keys: readonly Declared[]): Declared[] {
-  return keys.filter((key) => key.shape.type !== "unavailable");
 }
 
 const NAMED: Record<Named, string> = {
@@ -120,8 +116,6 @@ export function describeShape(shape: Shape): string {
     case "section":
     case "options":
       return "a section";
-    case "unavailable":
-      return "not available in this version";
     default:
       return NOTATIONS[shape.type];
   }

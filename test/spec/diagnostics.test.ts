@@ -98,8 +98,19 @@ cases("keys and values", [
   [certify("data: d  evidence: «point»"), "proved limits", "data: d"],
 ]);
 
+const remote = (items = "") =>
+  `data d { trino { connection: w  table: "a.b.c" }  prediction: p  protected: sex  ${items} }\n`;
+
+cases("a warehouse", [
+  [`${remote()}audit a { data: d }`],
+  [remote('«file»: "t.csv"'), "in a warehouse", "protected: sex"],
+  ['data d { trino { connection: w  table: «"loans"» } }', "catalog.schema.table"],
+  [`${remote()}model m { file: "m.onnx" }\naudit a { model: m  data: «d» }`, "A model needs rows"],
+  [`${remote()}audit a { method: probe  data: «d» }`, "audit probe needs rows"],
+  [`${remote()}data e { file: "t.csv"  «join» { data: d  on { sex: sex } } }`, "A join needs rows"],
+]);
+
 cases("what this version lacks", [
-  [data("«trino» { connection: warehouse }"), "not available in this version"],
   [`${DATA}«train» t { data: d }`, "not available in this version"],
 ]);
 

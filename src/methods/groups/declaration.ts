@@ -9,6 +9,6 @@ export const groups: MethodDeclaration = {
   papers: [],
   options: z.strictObject({}),
   needs: ["data"],
-  takes: ["control", "baseline", "probabilities"],
+  takes: ["control", "baseline", "probabilities", "trino"],
   measures: GROUP_MEASURES,
 };

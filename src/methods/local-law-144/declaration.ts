@@ -132,6 +132,7 @@ export const localLaw144: MethodDeclaration<typeof options> = {
   papers: [],
   options,
   needs: ["data"],
+  takes: ["trino"],
   scoresNeedNoThreshold: true,
   measures,
 };

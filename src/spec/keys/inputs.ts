@@ -1,6 +1,6 @@
 /** The keys of `data` and `model` blocks. */
 import type { Key } from "../shapes";
-import { COLUMN, LATER, list, name, record, section } from "./shorthand";
+import { COLUMN, list, name, record, section } from "./shorthand";
 
 const GROUP_RULE = section(
   {
@@ -49,6 +49,23 @@ const JOIN = section(
   },
 );
 
+const TRINO = section(
+  {
+    name: "connection",
+    shape: name("text"),
+    description: "Its name in your user settings or the environment, which hold the address.",
+    example: "connection: warehouse",
+    required: true,
+  },
+  {
+    name: "table",
+    shape: name("text"),
+    description: "The catalog, schema and name of a table or view.",
+    example: 'table: "hive.loans.decisions"',
+    required: true,
+  },
+);
+
 export const DATA: Key[] = [
   {
     name: "file",
@@ -56,6 +73,7 @@ export const DATA: Key[] = [
     description: "The table, relative to this spec.",
     example: 'file: "applications.csv"',
     required: true,
+    unless: "trino",
   },
   {
     name: "sheet",
@@ -165,7 +183,12 @@ export const DATA: Key[] = [
       "Adds the columns of another data block. Unmatched and duplicate keys are counted.",
     example: "join { data: people  on { id: applicant_id } }",
   },
-  { name: "trino", shape: LATER, description: "A table in a Trino warehouse." },
+  {
+    name: "trino",
+    shape: TRINO,
+    description: "A table in a Trino warehouse, in place of a file. Only totals leave it.",
+    example: 'trino { connection: warehouse  table: "hive.loans.decisions" }',
+  },
 ];
 
 export const MODEL: Key[] = [

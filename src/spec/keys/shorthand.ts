@@ -6,4 +6,3 @@ export const list = (item: Shape): Shape => ({ type: "list", item });
 export const record = (key: Named, value: Shape): Shape => ({ type: "record", key, value });
 export const section = (...keys: Key[]): Shape => ({ type: "section", keys });
 export const COLUMN = name("column");
-export const LATER: Shape = { type: "unavailable" };
