@@ -1,7 +1,7 @@
 import { InputError } from "../../contract/errors";
 import { formatNumber, formatShare } from "../../contract/format";
 import type { Measure } from "../../contract/report";
-import { quoted } from "../../contract/words";
+import { groupingName, quoted } from "../../contract/words";
 import { seededRandom } from "../../numerics/random";
 import type { MethodFunction } from "../types";
 import type { AggregateOptions } from "./declaration";
@@ -26,6 +26,7 @@ export const auditAggregates: MethodFunction<AggregateOptions> = async (context)
       ({ text }) =>
         `A pass of ${quoted(text)} means only that the totals do not prove otherwise. The classifier itself may be far worse.`,
     );
+  const columns = [...new Set(context.groupings.flat())];
   const stated = {
     "Error at most": options.error_cap,
     "DCP at most": options.dcp_cap,
@@ -36,9 +37,13 @@ export const auditAggregates: MethodFunction<AggregateOptions> = async (context)
     measures,
     views: [...aggregateViews(source, study, measures, options), ...(observed?.views ?? [])],
     warnings: [...source.warnings, ...lenient],
-    settings: Object.entries(stated).flatMap(([name, value]) =>
-      value === undefined ? [] : [{ name, value: formatShare(value) }],
-    ),
+    settings: [
+      { name: "Compared by", value: columns.length > 0 ? groupingName(columns) : "row" },
+      { name: "Confidence", value: "not used: the totals are taken as exact" },
+      ...Object.entries(stated).flatMap(([name, value]) =>
+        value === undefined ? [] : [{ name, value: formatShare(value) }],
+      ),
+    ],
     advise: ({ measure }) =>
       measure === "dcp" && !observed
         ? "Each group's counts of true and false decisions would settle it."
