@@ -13,6 +13,8 @@ const columns = Object.fromEntries(names.map((name) => [name, [...first[name], .
 const complete = [...columns.age.keys()].filter((row) =>
   names.every((name) => !["?", ""].includes(columns[name][row])),
 );
+// The paper has two races.
+columns.race = columns.race.map((race) => (race === "White" ? race : "Other"));
 const [fit, test] = split(complete.length, 0).map((part) =>
   tableOf(
     columns,

@@ -98,7 +98,7 @@ export async function divergenceOf(
   };
 }
 
-/** The latest critic that did about as well on the `checks` as any: later ones are steadier, unless they overfit. */
+/** The critic as it was when it did best on the `checks`. */
 async function fitCritic(
   fit: Part,
   checks: Part,
@@ -139,10 +139,8 @@ async function fitCritic(
     );
     critic.slowDown(0.1 ** (1 / steps));
     if (step % CHECK_EVERY > 0 && step < steps) continue;
-    const { value, error } = measure(critic.network, checks, draws);
-    if (value > best.value - error / 4) {
-      best = { value: Math.max(value, best.value), body: critic.network.toBody() };
-    }
+    const { value } = measure(critic.network, checks, draws);
+    if (value > best.value) best = { value, body: critic.network.toBody() };
   }
   return new Perceptron(tape, best.body);
 }

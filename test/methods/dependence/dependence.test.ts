@@ -98,7 +98,7 @@ describe("the critic", () => {
       [8000, 2000],
       [2000, 8000],
     ]);
-    const settings = { hidden: [8], steps: 300, alpha: 0.05, seed: 0, pace };
+    const settings = { hidden: [32, 32], steps: 300, alpha: 0.05, seed: 0, pace };
     const { figure, held, odds } = await divergenceOf(people, false, settings);
     expect(Math.abs(figure.value! - 0.050672)).toBeLessThan(0.008);
     expect(figure.lower).toBeLessThan(0.050672);
