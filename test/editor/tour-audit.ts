@@ -165,7 +165,10 @@ export async function tourAudit({ step, editor, folder, server, cli, picture }: 
     await button(editor, "Save as spec").click();
     await editor.saveAs("Save as spec", "approval-fixes.fair", join(folder, "fixes.fair"));
     await editor.tab("fixes.fair").waitFor();
-    assert.match(readFileSync(join(folder, "fixes.fair"), "utf8"), /repair fixes[^]*"fixes\.onnx"/);
+    assert.match(
+      readFileSync(join(folder, "fixes.fair"), "utf8"),
+      /repair fixes[^]*"fixes-chosen\.onnx"/,
+    );
     cli("check", "fixes.fair");
     await page.locator(".tab", { hasText: "Audit: approval.onnx" }).click();
     await button(editor, "Compare fixes").waitFor();

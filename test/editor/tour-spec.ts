@@ -119,6 +119,8 @@ export async function tourSpec({ step, editor, folder, server, picture }: Tour) 
   });
 
   await step("a failed requirement offers a repair, which runs", async () => {
+    await editor.command("View: Show Explorer");
+    await editor.file("mortgage").click();
     await editor.openFile("mortgage.fair");
     await runLens().click();
     await showsOn("impact_ratio >= 0.8", /^✗ Fail/);

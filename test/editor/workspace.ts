@@ -47,8 +47,9 @@ export function makeWorkspace(folder: string): string {
       "data/adult/adult-test.csv",
       "data/adult/adult-train.csv",
       "models/adult/logistic-pipeline.onnx",
-      "models/adult/forest-pipeline.onnx",
     );
+    // Further from the table, so that the audit guesses the other.
+    copy("adult/previous", "models/adult/forest-pipeline.onnx");
     copy("compas", "data/compas/compas-scores-two-years.csv");
   }
   return folder;

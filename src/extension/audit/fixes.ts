@@ -50,7 +50,7 @@ export class FixSession {
     const path = await askWhere(`${stem}.fair`, "Save as spec", { "Fairness spec": ["fair"] });
     if (!path) return;
     const plan = movedPlan(this.fix.plan, directory, dirname(path));
-    const output = `${basename(path, ".fair")}.onnx`;
+    const output = `${basename(path, ".fair")}-chosen.onnx`;
     const spec = printSpec({ ...plan, tasks: plan.tasks.map((task) => ({ ...task, output })) });
     await writeOutput(path, spec, { inputs: filesOf(this.fix.plan, directory) });
     await vscode.window.showTextDocument(vscode.Uri.file(path), { preview: false });

@@ -3,6 +3,7 @@ import type { MethodDeclaration } from "../../contract/method";
 import type { TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import { listOf } from "../../contract/words";
+import { isProbability } from "../../measures/outcomes";
 import { CATALOG } from "../catalog";
 import type { Aim } from "../fitting";
 import { comparedLabels } from "../training/aims";
@@ -35,6 +36,7 @@ export interface Family {
 type Searched = (typeof SEARCHED)[number];
 type Obstacles = readonly (string | false | undefined)[];
 
+const ON_SCALE = /\bmean_(prediction|absolute_error|squared_error)\b/;
 const MOST_DROPPED = 3;
 const STRENGTHS = 4;
 const STRIDE = 4;
@@ -45,6 +47,7 @@ const STALLED = 0.9;
 export function familiesOf(problem: Problem): Family[] {
   const { context, fit, attributes, inputs, labelled, gapAims, aims } = problem;
   const { options, scorer, task } = context;
+  const { score } = fit.outcomes;
   const family = (name: Searched, title: string, obstacles: Obstacles, next: Stepper): Family => {
     const method = methodNamed(name);
     const unlisted = options.methods?.includes(name) === false && "It is not listed in `methods`.";
@@ -54,7 +57,7 @@ export function familiesOf(problem: Problem): Family[] {
 
   const barred = options.use_group === false && "It reads the group, and `use_group` is false.";
   const undecided = !fit.decision && "It needs yes-or-no decisions.";
-  const unscored = !fit.outcomes.score && "It needs scores, and there are only decisions.";
+  const unscored = !score && "It needs scores, and there are only decisions.";
   const uncut =
     fit.decision &&
     !fit.outcomes.cutoff &&
@@ -65,6 +68,10 @@ export function familiesOf(problem: Problem): Family[] {
     unlabelled,
     // A table of outputs often holds columns that were filled in after the decision.
     !scorer && !task.inputs && "There is no model to take inputs from. List them in `inputs`.",
+    fit.label &&
+      !(score && isProbability(score)) &&
+      aims.some(({ measure }) => ON_SCALE.test(measure)) &&
+      "A requirement is on the scale of the base's scores, and a new model gives probabilities.",
     inputs.length === 0 && "Every input is a protected column.",
   ];
   const compares = gapAims.map(({ measure }) => comparedLabels(measure));

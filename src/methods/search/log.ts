@@ -115,7 +115,7 @@ function forgoneFinding({ problem, choice: { forgone, chosen } }: Log): FindingV
       type: "finding",
       tone: "neutral",
       text: `A fix that reads ${listOf(forgone.reads)} did better on the validation rows, and was passed over: ${forgone.recipe.name}.`,
-      detail: `${figures.join(" ")} Where the law allows it, \`use_group: true\` lets such a fix be chosen.`,
+      detail: `${figures.join(" ")} Where the law allows it, the option \`use_group: true\` in a spec lets such a fix be chosen.`,
     },
   ];
 }
@@ -165,7 +165,8 @@ function frontier({ problem, trials, choice, finished }: Log): CurveView {
       "Of the candidates that may be chosen, none beats those on the frontier in both gap and cost. Any that are unsound are in the table only.",
     x: { label: titleOf(gap), format: gap.format, ...(guides && { guides }) },
     y: { label: titleOf(cost), format: cost.format },
-    series: series.filter(({ points }) => points.length > 0),
+    // While candidates arrive, an empty series keeps its place, so that no mark changes its meaning.
+    series: series.filter(({ points }) => !finished || points.length > 0),
   };
 }
 

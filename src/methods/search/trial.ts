@@ -111,19 +111,23 @@ async function withCutoff(
   const reached = moved?.rate ?? meanOf(positive, fit);
   const [is, was] = [reached, rate].map((each) => formatNumber(each, "percent"));
   return {
-    // The method's own views speak of the cutoff that it was fitted at.
-    fitted: moved
-      ? {
-          ...own,
-          model: { ...model, cutoff: moved.cutoff },
-          views: [],
-          evaluate: undefined,
-          warnings: own.warnings?.map((warning) => `Before its cutoff was moved: ${warning}`),
-        }
-      : own,
+    fitted: moved ? recut(own, moved.cutoff) : own,
     ...(Math.abs(reached - rate) > RATE_TOLERANCE && {
       flaw: `It selects ${is} of its fitting rows, and cannot be brought to the base's ${was}.`,
     }),
+  };
+}
+
+/** The method's own views, and the warnings that repeat them, speak of the cutoff that it was fitted at. */
+function recut({ model, views, warnings = [], settings }: FitResult, cutoff: Cutoff): FitResult {
+  const findings = views.flatMap((view) => (view.type === "finding" ? view.text : []));
+  return {
+    model: { ...model, cutoff },
+    views: [],
+    warnings: warnings
+      .filter((warning) => !findings.includes(warning))
+      .map((warning) => `Before its cutoff was moved: ${warning}`),
+    settings,
   };
 }
 

@@ -125,7 +125,8 @@ export class Fitter {
     return {
       fit: async (method, request) => {
         const { kind, name } = method;
-        const own = { ...task, kind, method: name, options: request.options };
+        // A candidate has aims alone. A trainer would judge requirements at a cutoff that may yet move.
+        const own = { ...task, kind, method: name, options: request.options, requirements: [] };
         const run = await FITTERS[`${kind} ${name}`]();
         return this.call({ task: own, method, run, publish: () => {} }, request);
       },

@@ -32,9 +32,7 @@ function taskRows(report: Report, task: TaskReport): Row[] {
   const rowOf = (measure: Measure, at: Slice["at"]): Row => ({
     ...measure,
     task: task.name,
-    slice: Object.entries(at)
-      .map(([name, value]) => `${name}=${value ?? "(unknown)"}`)
-      .join("; "),
+    slice: placeOf(at),
     measure: measure.name,
     by: measure.by.join(" * "),
     group: measure.group?.map((value) => value ?? "(unknown)").join(" * "),
@@ -47,7 +45,17 @@ function taskRows(report: Report, task: TaskReport): Row[] {
       ? []
       : [{ task: task.name, reason: `Could not run: ${task.error}` }]),
     ...slices.flatMap(({ at, measures }) => measures.map((measure) => rowOf(measure, at))),
+    // A candidate that was not tried has no measures, but belongs in a search's log.
+    ...task.slices.flatMap(({ at, measures }) =>
+      measures.length > 0 ? [] : { task: task.name, slice: placeOf(at) },
+    ),
   ];
+}
+
+function placeOf(at: Slice["at"]): string {
+  return Object.entries(at)
+    .map(([name, value]) => `${name}=${value ?? "(unknown)"}`)
+    .join("; ");
 }
 
 /** Where a spreadsheet would start a formula: in a cell, or after a separator that it may split at. */

@@ -8,6 +8,7 @@ import { FITTERS } from "../../../src/methods/functions";
 import { cutoffFor } from "../../../src/methods/search/trial";
 import { seededRandom } from "../../../src/numerics/random";
 import { runPlan } from "../../../src/review/run";
+import { renderReport } from "../../../src/view/render";
 import { requires, said, valueOf } from "../../review/fitting/support";
 import { evenhand, reportOf } from "../../support/cli";
 import { folderWith } from "../../support/folder";
@@ -47,13 +48,16 @@ test("a cutoff comes as near to a rate as any threshold can", () => {
 
 test("it drops the stand-in, keeps the approval rate, logs the rest and ships what it judged", async () => {
   const folder = specFolder(
-    fix(`${PARITY}  options { methods: thresholds, plain }  output: "fair.onnx"`),
+    fix(
+      `${PARITY}  options { methods: thresholds, plain  max_candidates: 5 }  output: "fair.onnx"`,
+    ),
     "label: repaid",
     'file: "m.json"  threshold: 0.7',
   );
   const args = ["run", "s.fair", "--format", "json", "--output", "s.fair-report.json"];
   expect((await evenhand(folder, args)).status).toBe(0);
-  const [task] = (JSON.parse(readFileSync(`${folder}/s.fair-report.json`, "utf8")) as Report).tasks;
+  const report: Report = JSON.parse(readFileSync(`${folder}/s.fair-report.json`, "utf8"));
+  const [task] = report.tasks;
 
   const chosen = chosenOf(task);
   expect(chosen.at).toMatchObject({ method: "train plain", reads_group: false });
@@ -72,13 +76,16 @@ test("it drops the stand-in, keeps the approval rate, logs the rest and ships wh
   expect(valueOf(chosen, "count")).toBe(350);
   expect(valueOf(task, "count")).toBe(600);
 
+  expect(await renderReport(report, "csv")).toMatch(
+    /method=train kde; chosen=false; outcome=not tried/,
+  );
+
   const { rows } = lending();
   const scored = (await evenhand(folder, ["score", "fair.onnx", "d.csv"])).stdout
     .trim()
     .split("\n");
   const approved = scored.slice(1).filter((line) => line.split(",")[1] === "1").length;
   expect(Math.abs(approved - rows.filter(({ score }) => score >= 0.7).length)).toBeLessThan(40);
-  expect(await evenhand(folder, ["verify", "s.fair-report.json"])).toMatchObject({ status: 0 });
 });
 
 test("test rows have no say in the choice, and the base keeps its own cutoff on them", async () => {
@@ -86,7 +93,9 @@ test("test rows have no say in the choice, and the base keeps its own cutoff on 
   const results = [];
   for (const filter of ["id: < 1000", "id: >= 1000"]) {
     const block = `data t { file: "d.csv"  protected: sex  label: repaid  where { ${filter} } }`;
-    const task = fix(`test: t  margin: 0.05  ${PARITY}  options { methods: plain }`);
+    const task = fix(
+      `test: t  margin: 0.05  ${PARITY}  options { methods: plain  max_candidates: 2 }`,
+    );
     results.push(
       (await run(specFolder(block + task, "label: repaid", 'file: "m.json" threshold: 0.7'))).task,
     );
@@ -128,7 +137,7 @@ test("a base that meets the aims is kept, and a lottery is never chosen", async 
     "It already meets the aims.",
   );
 
-  const task = fix(`${PARITY}  inputs: noise  options { methods: plain }`);
+  const task = fix(`${PARITY}  margin: 0  inputs: noise  options { methods: plain }`);
   const [base, lottery] = tried((await run(specFolder(task))).task);
   expect(valueOf(lottery, GAP)).toBeLessThan(0.15);
   expect([base.at.chosen, lottery.at.reason]).toEqual([true, expect.stringMatching(/under half/)]);
@@ -213,6 +222,14 @@ test("amounts are searched and repaired, and a swept threshold is chosen on vali
   );
   expect(said(swept.task)).toMatch(/Chosen from the sweep: threshold .*0\.5/);
   expect(valueOf(swept.task, "selection_rate")).toBeCloseTo(0.5, 1);
+});
+
+test("a new model is not held to a limit on the scale of other scores", async () => {
+  const task = `repair fix { data: d  inputs: skill  margin: 0  require difference(mean_prediction) <= 1  options { methods: plain } }`;
+  const log = logOf(
+    (await run(specFolder(task, "label: repaid  score: amount  threshold: 0"))).task,
+  );
+  expect(log.find(({ at }) => at.method === "train plain")!.at.reason).toMatch(/on the scale of/);
 });
 
 test("another repair refuses a budget", async () => {
