@@ -218,7 +218,7 @@ describe("train margins", () => {
   });
 
   it("narrows parity on a grid, with a hinge and late weights", async () => {
-    const options = `${QUICK} reduction: grid fits: 9 bound: 1 loss: hinge reweight_from: 60% class_margin: 0.03 cell_margin: 0`;
+    const options = `${QUICK} reduction: grid fits: 9 loss: hinge reweight_from: 60% class_margin: 0.03 cell_margin: 0`;
     const { gap } = await trained(
       `method: margins test: d require demographic_parity_difference <= 0.199 margin: 0 options { ${options} }`,
     );
