@@ -2,7 +2,7 @@ import { auditPlan, type AuditRequest } from "../contract/audit-request";
 import { InputError } from "../contract/errors";
 import { CATALOG } from "../methods/catalog";
 import { runPlan } from "../review/run";
-import { columnList, readInputFlags, type InputFlags } from "./flags";
+import { columnList, portable, readInputFlags, type InputFlags } from "./flags";
 import { Destination, type ReportFlags } from "./output";
 import { withProgress, type Terminal } from "./terminal";
 
@@ -48,11 +48,12 @@ async function requestOf(file: string, flags: AuditFlags): Promise<AuditRequest>
     throw new InputError("--inputs lists a model's columns. Add --model FILE, or remove it.");
   }
   const request: AuditRequest = {
-    file,
+    file: portable(file),
+    model: model && portable(model),
     protected: columnList(flags.protected, "--protected"),
-    ...{ label, favourable, model, score, prediction, weight, confidence, evidence },
+    ...{ label, favourable, score, prediction, weight, confidence, evidence },
     control: flags.control && columnList(flags.control, "--control"),
-    baseline: flags.baseline,
+    baseline: flags.baseline && portable(flags.baseline),
     explain: flags.explain,
     ...(await readInputFlags(flags)),
   };

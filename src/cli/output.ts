@@ -1,7 +1,8 @@
-import { dirname, extname, relative, resolve, sep } from "node:path";
+import { dirname, extname, relative, resolve } from "node:path";
 import type { Report } from "../contract/report";
 import { checkOutput, writeOutput } from "../data/output";
 import { renderReport, type Format } from "../view/render";
+import { portable } from "./flags";
 import { EXIT, say, type Terminal } from "./terminal";
 
 export interface OutputFlags {
@@ -62,7 +63,7 @@ export class Destination {
     const { flags, path, terminal } = this;
     const { directory, stdout } = terminal;
     this.inputs.push(...report.inputs.map((input) => resolve(directory, input.path)));
-    const base = path && (relative(dirname(path), directory).split(sep).join("/") || ".");
+    const base = path && (portable(relative(dirname(path), directory)) || ".");
     const onScreen = path === undefined && stdout.isTTY === true;
     await this.write(
       await renderReport({ ...report, ...(base && { base }) }, formatOf(flags) ?? "text", {

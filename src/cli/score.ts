@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { scoreRows, type ScoredRows } from "../review/score-rows";
 import { csvField } from "../view/formats/csv";
 import { readInputFlags, type InputFlags } from "./flags";
@@ -25,7 +26,16 @@ export async function score(
     scoreRows(request, terminal.directory, monitor),
   );
   for (const warning of rows.warnings) say(terminal, `warning: ${warning}`);
-  await destination.write(formatOf(flags) === "json" ? json(rows) : csv(rows));
+  const parts = formatOf(flags) === "json" ? json(rows) : csv(rows);
+  await destination.write(until(terminal.signal, parts));
+}
+
+async function* until(signal: AbortSignal, parts: AsyncIterable<string>): AsyncIterable<string> {
+  for await (const part of parts) {
+    await setImmediate(); // Lets Ctrl+C be heard.
+    signal.throwIfAborted();
+    yield part;
+  }
 }
 
 async function* csv(rows: ScoredRows): AsyncIterable<string> {

@@ -1,11 +1,12 @@
 /** `evenhand check` and `evenhand run`. */
-import { readFile } from "node:fs/promises";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
 import type { Monitor } from "../contract/progress";
 import { didYouMean, listOf, plural, quoted } from "../contract/words";
 import { tableFacts } from "../data/facts";
 import { fileProblem } from "../data/file-problem";
+import { decodeText, readWhole } from "../data/whole-file";
 import { CATALOG } from "../methods/catalog";
 import { modelFacts } from "../models/facts";
 import { combinePlans } from "../review/combine";
@@ -16,7 +17,9 @@ import {
   type CompiledSpec,
   type Diagnostic,
 } from "../spec/index";
+import { SPLIT_SPEC } from "../spec/syntax/parse";
 import { printable } from "../view/escape";
+import { portable } from "./flags";
 import { Destination, formatOf, type OutputFlags, type ReportFlags } from "./output";
 import { EXIT, say, withProgress, type Terminal } from "./terminal";
 
@@ -104,18 +107,21 @@ function compileAll(files: readonly string[], terminal: Terminal): Promise<Spec[
     const specs: Spec[] = [];
     const distinct = new Map(files.map((file) => [resolve(terminal.directory, file), file]));
     for (const file of distinct.values())
-      specs.push(await compile(file, terminal.directory, monitor));
+      specs.push(await compile(portable(file), terminal.directory, monitor));
     return specs;
   });
 }
 
 async function compile(file: string, directory: string, monitor: Monitor): Promise<Spec> {
   const path = resolve(directory, file);
-  const bytes = await readFile(path).catch((error: unknown) => {
-    throw new InputError(
-      `Cannot read ${file}: ${fileProblem(error) ?? messageOf(error)}. Name a .fair file.`,
-    );
-  });
+  const bytes = await readWhole(path, file, LIMITS.specBytes, `Is it a spec? ${SPLIT_SPEC}`).catch(
+    (error: unknown) => {
+      if (error instanceof InputError) throw error;
+      throw new InputError(
+        `Cannot read ${file}: ${fileProblem(error) ?? messageOf(error)}. Name a .fair file.`,
+      );
+    },
+  );
   const folder = dirname(path);
   const reading = (name: string): void => {
     monitor.signal.throwIfAborted();
@@ -124,7 +130,7 @@ async function compile(file: string, directory: string, monitor: Monitor): Promi
   const route = relative(directory, folder);
   const within = route.split(sep)[0] === ".." || isAbsolute(route) ? folder : directory;
   const compiled = await compileWithFacts(
-    decode(bytes, file),
+    await decodeText(bytes, file),
     file,
     CATALOG,
     {
@@ -134,16 +140,6 @@ async function compile(file: string, directory: string, monitor: Monitor): Promi
     { within: isAbsolute(file) ? within : relative(directory, within) || "." },
   );
   return { ...compiled, file };
-}
-
-/** UTF-8, or the UTF-16 that PowerShell writes. */
-function decode(bytes: Buffer, file: string): string {
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new InputError(`${file} is not UTF-8 text. Name a .fair file, or save it as UTF-8.`);
-  }
 }
 
 function filesOf(specs: readonly Spec[], { directory }: Terminal): string[] {

@@ -1,10 +1,7 @@
-import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { InputError, messageOf } from "../contract/errors";
-import { parseReport } from "../contract/report";
 import { VERSION } from "../contract/version";
 import { listOf, plural } from "../contract/words";
-import { fileProblem } from "../data/file-problem";
+import { readReport } from "../review/saved-report";
 import { verifyReport } from "../review/verify";
 import { printable } from "../view/escape";
 import { EXIT, withProgress, type Terminal } from "./terminal";
@@ -13,12 +10,7 @@ const MOST_LISTED = 20;
 
 export async function verify(file: string, terminal: Terminal): Promise<number> {
   const path = resolve(terminal.directory, file);
-  const text = await readFile(path, "utf8").catch((error: unknown) => {
-    throw new InputError(
-      `Cannot read ${file}: ${fileProblem(error) ?? messageOf(error)}. Name a saved report.`,
-    );
-  });
-  const report = parseReport(text, file);
+  const report = await readReport(path, file);
   const { differences, measures, timed } = await withProgress(terminal, (monitor) =>
     verifyReport(report, path, terminal.directory, monitor),
   );

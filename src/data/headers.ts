@@ -1,15 +1,19 @@
 import { plural, quoted } from "../contract/words";
 import type { Cells, Field } from "./cells";
-import type { Database } from "./types";
+import { type Database, ROW } from "./types";
 
 const INDEX_HEADER = /^(Unnamed: 0(\.\d+)?|__index_level_0__)$/;
 
 /** Gives every column its own name, and leaves out those that add nothing. */
 export async function settleHeaders(database: Database, cells: Cells): Promise<Cells> {
-  const holds = async (aggregate: string): Promise<boolean> => {
-    const sql = `SELECT ${aggregate} AS holds FROM ${cells.relation}`;
-    return (await database.query<{ holds: boolean }>(sql))[0].holds;
+  const whole = async <Value>(aggregate: string): Promise<Value> => {
+    const sql = `SELECT ${aggregate} AS value FROM ${cells.relation}`;
+    return (await database.query<{ value: Value }>(sql))[0].value;
   };
+  const holds = whole<boolean>;
+  const headed = countNames(cells.fields);
+  // By name and a hash of the cells, so that a survey's many "Response" columns are not all paired.
+  const seen = new Map<string, Field>();
   const notes = [...cells.notes];
   const kept: (Field & { position: number })[] = [];
   for (const [index, field] of cells.fields.entries()) {
@@ -21,26 +25,35 @@ export async function settleHeaders(database: Database, cells: Cells): Promise<C
       notes.push(`Left out column ${index + 1}, which has no name and only numbers the rows.`);
       continue;
     }
-    let repeats = false;
-    for (const earlier of kept.filter((other) => name !== "" && other.name === name)) {
-      repeats ||= await holds(`bool_and(${text} IS NOT DISTINCT FROM ${earlier.text})`);
+    if (name !== "" && headed.get(name)! > 1) {
+      const key = `${await whole<string>(`CAST(bit_xor(hash(${ROW}, ${text})) AS VARCHAR)`)} ${name}`;
+      const earlier = seen.get(key);
+      if (earlier && (await holds(`bool_and(${text} IS NOT DISTINCT FROM ${earlier.text})`)))
+        continue;
+      seen.set(key, field);
     }
-    if (!repeats) kept.push({ ...field, position: index + 1 });
+    kept.push({ ...field, position: index + 1 });
   }
 
-  const taken = new Set(kept.map((field) => field.name));
+  const taken = countNames(kept);
+  const noted = new Set<string>();
   const unused = (name: string): string => (taken.has(name) ? unused(`${name}'`) : name);
   const fields = kept.map((field): Field => {
     if (field.name === "") return { ...field, name: unused(`column ${field.position}`) };
-    const namesakes = kept.filter((other) => other.name === field.name);
-    if (namesakes.length === 1) return field;
-    if (namesakes[0] === field) {
-      notes.push(
-        `${plural(namesakes.length, "different column")} are headed ${quoted(field.name)}.`,
-      );
+    const namesakes = taken.get(field.name)!;
+    if (namesakes === 1) return field;
+    if (!noted.has(field.name)) {
+      noted.add(field.name);
+      notes.push(`${plural(namesakes, "different column")} are headed ${quoted(field.name)}.`);
     }
     const name = unused(`${field.name} (column ${field.position})`);
     return { ...field, name, sharedHeader: field.name };
   });
   return { ...cells, fields, notes };
+}
+
+function countNames(fields: readonly Field[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { name } of fields) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return counts;
 }

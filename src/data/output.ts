@@ -1,8 +1,11 @@
-import { randomUUID } from "node:crypto";
-import { mkdir, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { mkdir, open, realpath, rename, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { InputError } from "../contract/errors";
-import { fileProblem } from "./file-problem";
+import { codeOf, fileProblem } from "./file-problem";
+import { OWN_PREFIX, removeAbandoned, removeAtExit, removeTemporary } from "./leftovers";
 
 export interface OutputGuard {
   /** Files that must not be replaced, under any of their names. */
@@ -22,8 +25,11 @@ export async function writeOutput(
     const existing = await stat(target).catch(() => undefined);
     // A device or a pipe, such as /dev/null, must be written to and not replaced.
     if (existing && !existing.isFile()) return await writeFile(path, content);
-    await mkdir(dirname(target), { recursive: true });
-    const draft = join(dirname(target), `.evenhand-${randomUUID()}.tmp`);
+    // Windows refuses to make the root of a drive, even though it exists.
+    if (!existsSync(dirname(target))) await mkdir(dirname(target), { recursive: true });
+    await removeAbandoned(dirname(target));
+    const draft = join(dirname(target), `.${OWN_PREFIX}${randomBytes(3).toString("hex")}.tmp`);
+    removeAtExit(draft);
     try {
       const file = await open(draft, "wx", existing?.mode);
       try {
@@ -32,14 +38,26 @@ export async function writeOutput(
       } finally {
         await file.close();
       }
-      await rename(draft, target);
+      await replace(draft, target);
     } finally {
-      await rm(draft, { force: true });
+      removeTemporary(draft);
     }
   } catch (error) {
     const problem = fileProblem(error);
     if (problem === undefined) throw error;
     throw new InputError(`Cannot write ${path}: ${problem}. Choose another place for the output.`);
+  }
+}
+
+/** Windows refuses while another program, often a virus scanner, has either file open. */
+async function replace(draft: string, target: string): Promise<void> {
+  for (let wait = 10; ; wait *= 2) {
+    try {
+      return await rename(draft, target);
+    } catch (error) {
+      if (wait > 1000 || !["EPERM", "EACCES", "EBUSY"].includes(codeOf(error))) throw error;
+      await setTimeout(wait);
+    }
   }
 }
 

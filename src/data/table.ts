@@ -1,16 +1,18 @@
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, resolve } from "node:path";
 import { InputError } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
 import type { TableSource } from "../contract/plan";
 import { type Monitor, UNMONITORED } from "../contract/progress";
-import { didYouMean } from "../contract/words";
+import { didYouMean, plural } from "../contract/words";
 import type { Cells, Reading } from "./cells";
 import { readCsv } from "./csv/read";
-import { fileProblem } from "./file-problem";
+import { fileProblem, isOutOfSpace, slashAdvice } from "./file-problem";
 import { formatOf } from "./format";
 import { settleHeaders } from "./headers";
 import { readJson } from "./json/read";
 import { readParquet } from "./parquet";
+import { noScratchSpace } from "./scratch-folder";
 import { SqlTable } from "./sql-table";
 import { openTextFile } from "./text-file";
 import type { Database, Table } from "./types";
@@ -35,6 +37,7 @@ export async function openSqlTable(reading: Reading, notes = new Set<string>()):
   try {
     cells = await readCells(reading);
   } catch (error) {
+    if (isOutOfSpace(error)) throw noScratchSpace(error);
     const problem = fileProblem(error);
     if (problem === undefined) throw error;
     throw new InputError(`Cannot read ${source.file}: ${problem}. Put that right and run again.`);
@@ -42,6 +45,11 @@ export async function openSqlTable(reading: Reading, notes = new Set<string>()):
   if (cells.rowCount === 0 || cells.fields.length === 0) {
     throw new InputError(
       `${source.file} has no rows of data. A table needs a header and at least one row.`,
+    );
+  }
+  if (cells.fields.length > LIMITS.columns) {
+    throw new InputError(
+      `${source.file} has over ${plural(LIMITS.columns, "column")}. Save only those that the review needs.`,
     );
   }
   cells = await settleHeaders(database, cells);
@@ -65,7 +73,10 @@ async function checkFile({ source, file }: Reading): Promise<void> {
   const status = await stat(file).catch(async (error: unknown) => {
     const neighbours = await readdir(dirname(file)).catch(() => []);
     const others = neighbours.filter((name) => name !== basename(file));
-    const advice = didYouMean(basename(file), others) || ` Check the path: it leads to ${file}.`;
+    const advice =
+      slashAdvice(source.file) ||
+      didYouMean(basename(file), others) ||
+      ` Check the path: it leads to ${file}.`;
     throw new InputError(
       `Cannot read ${source.file}: ${fileProblem(error) ?? "it cannot be opened"}.${advice}`,
     );

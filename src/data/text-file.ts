@@ -5,13 +5,11 @@ import { open } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { InputError } from "../contract/errors";
+import { LIMITS, sizeText } from "../contract/limits";
 import type { Reading } from "./cells";
+import { type WideEncoding, wideEncoding } from "./whole-file";
 
 const CHUNK_BYTES = 1 << 18;
-/** For one line or one quoted cell, so that a file with no line ends cannot fill the memory. */
-export const LONGEST_LINE = 1 << 28;
-
-type WideEncoding = "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be";
 
 export interface TextFile {
   readonly gzip: boolean;
@@ -33,13 +31,25 @@ export async function openTextFile({ file, source, monitor }: Reading): Promise<
   const gzip = buffer[0] === 0x1f && buffer[1] === 0x8b;
   const notes: string[] = [];
 
+  const most = gzip ? Math.max(LIMITS.gzipBytes, LIMITS.gzipRatio * size) : Infinity;
+  /** Of the bytes that have been read so far. */
+  let expansion = 1;
+
   async function* bytes(): AsyncIterable<Buffer> {
     const raw = createReadStream(file, { highWaterMark: CHUNK_BYTES });
+    const gunzip = gzip ? createGunzip({ chunkSize: CHUNK_BYTES }) : undefined;
     // A failure also ends the iteration below, which reports it.
-    const stream = gzip ? pipeline(raw, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : raw;
-    let reported = Date.now();
+    const stream = gunzip ? pipeline(raw, gunzip, () => {}) : raw;
+    let [reported, unpacked] = [Date.now(), 0];
     for await (const chunk of stream) {
       monitor.signal.throwIfAborted();
+      if ((unpacked += chunk.length) > most) {
+        throw new InputError(
+          `${source.file} unpacks to over ${sizeText(most)}, more than ${LIMITS.gzipRatio} times its size. ` +
+            "If it really is a table, unpack it with gunzip or save it as Parquet.",
+        );
+      }
+      if (gunzip) expansion = unpacked / gunzip.bytesWritten;
       if (Date.now() - reported > 200) {
         reported = Date.now();
         monitor.progress({ message: `Reading ${source.file}`, fraction: raw.bytesRead / size });
@@ -48,8 +58,13 @@ export async function openTextFile({ file, source, monitor }: Reading): Promise<
     }
   }
 
-  let start: Buffer = Buffer.alloc(0);
-  for await (start of bytes()) break;
+  let first: Buffer | undefined;
+  for await (const chunk of bytes()) {
+    first ??= chunk;
+    // Unpacking alone reaches the limit far sooner than parsing would. Half allows for read-ahead.
+    if (expansion < LIMITS.gzipRatio / 2) break;
+  }
+  const start = first ?? Buffer.alloc(0);
   const wide = wideEncoding(start);
 
   async function* utf8Bytes(): AsyncIterable<Buffer> {
@@ -74,10 +89,10 @@ export async function openTextFile({ file, source, monitor }: Reading): Promise<
 
   async function* text(): AsyncIterable<string> {
     let held: Buffer[] = [];
-    let first = true;
+    let atStart = true;
     for await (let chunk of utf8Bytes()) {
-      if (first && chunk.toString("latin1", 0, 3) === "\xEF\xBB\xBF") chunk = chunk.subarray(3);
-      first = false;
+      if (atStart && chunk.toString("latin1", 0, 3) === "\xEF\xBB\xBF") chunk = chunk.subarray(3);
+      atStart = false;
       // A CR in last place may be half of a CRLF.
       const end = 1 + Math.max(chunk.lastIndexOf(10), chunk.subarray(0, -1).lastIndexOf(13));
       if (end > 0) {
@@ -85,9 +100,9 @@ export async function openTextFile({ file, source, monitor }: Reading): Promise<
         held = [];
       }
       held.push(chunk.subarray(end));
-      if (held.reduce((sum, part) => sum + part.length, 0) > LONGEST_LINE) {
+      if (held.reduce((sum, part) => sum + part.length, 0) > LIMITS.lineBytes) {
         throw new InputError(
-          `${source.file} has a line of over 256 MB. Save it with one row on each line.`,
+          `${source.file} has a line of over ${sizeText(LIMITS.lineBytes)}. Save it with one row on each line.`,
         );
       }
     }
@@ -95,19 +110,4 @@ export async function openTextFile({ file, source, monitor }: Reading): Promise<
   }
 
   return { gzip, wide, start, notes, bytes, text };
-}
-
-function wideEncoding(start: Buffer): WideEncoding | undefined {
-  const mark = start.toString("hex", 0, 4);
-  if (mark === "fffe0000") return "utf-32le";
-  if (mark === "0000feff") return "utf-32be";
-  if (mark.startsWith("fffe")) return "utf-16le";
-  if (mark.startsWith("feff")) return "utf-16be";
-  // Without a mark, UTF-16 shows as a zero in every other byte.
-  const sample = start.subarray(0, 512);
-  const zeros = [0, 0];
-  sample.forEach((byte, index) => (zeros[index % 2] += byte === 0 ? 1 : 0));
-  const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
-  if (more <= sample.length / 4 || fewer > more / 10) return undefined;
-  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
 }

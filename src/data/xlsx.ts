@@ -1,24 +1,19 @@
-import { readFile } from "node:fs/promises";
 import { InputError } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
 import { matchingColumns } from "../contract/names";
-import { didYouMean, listOf, plural, quoted } from "../contract/words";
+import { didYouMean, listOf, quoted } from "../contract/words";
 import { type Cells, numberText, type Reading, unpadded } from "./cells";
 import { GridBody } from "./grid/body";
 import { filledCount, findHeader, type GridRow, HEAD_ROWS, isBlank } from "./grid/header";
 import { Staging } from "./staging";
+import { readWhole } from "./whole-file";
+import { checkWorkbook, SAVE_OTHERWISE } from "./workbook-checks";
 
 interface Sheet {
   readonly name: string;
   readonly values: readonly (readonly unknown[])[];
   readonly rows: readonly GridRow[];
 }
-
-const LARGEST_WORKBOOK = 500e6;
-const UNREADABLE_CELLS = {
-  "an error such as #DIV/0!": /<c [^<>]*t="e"[^<>]*>/g,
-  "a formula that was never calculated":
-    /<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*<\/f>(<v ?\/>|<v><\/v>)?<\/c>/g,
-};
 
 export async function readXlsx(reading: Reading): Promise<Cells> {
   const { database, source } = reading;
@@ -69,8 +64,8 @@ async function readSheets({
       { cause },
     );
   };
-  const bytes = await readFile(file);
-  const warnings = await inspect(source.file, bytes).catch(refuse);
+  const bytes = await readWhole(file, source.file, LIMITS.workbookBytes, SAVE_OTHERWISE);
+  const warnings = await checkWorkbook(source.file, bytes).catch(refuse);
   const workbook = await readWorkbook(bytes, { trim: false }).catch(refuse);
   const sheets = workbook.map(({ sheet, data }) => {
     // A table need not start in column A.
@@ -86,28 +81,6 @@ async function readSheets({
     return { name: sheet, values, rows };
   });
   return { sheets, warnings };
-}
-
-/** Refuses a workbook too large to hold, and counts the cells that the library reads as empty. */
-async function inspect(path: string, bytes: Uint8Array): Promise<string[]> {
-  const { unzipSync } = await import("fflate");
-  let size = 0;
-  const parts = unzipSync(bytes, {
-    filter: ({ name, originalSize }) => {
-      if ((size += originalSize) > LARGEST_WORKBOOK) {
-        throw new InputError(`${path} unpacks to over 500 MB. Save the table as CSV or Parquet.`);
-      }
-      return /worksheets\/[^/]*\.xml$/.test(name);
-    },
-  });
-  const sheets = Object.values(parts).map((part) => Buffer.from(part).toString("latin1"));
-  return Object.entries(UNREADABLE_CELLS).flatMap(([what, pattern]) => {
-    const cells = sheets.flatMap((xml) => [...xml.matchAll(pattern)].map(([tag]) => tag));
-    if (cells.length === 0) return [];
-    const address = / r="(\w+)"/.exec(cells[0])?.[1];
-    const where = address ? ` (the first is ${address})` : "";
-    return `The workbook has ${plural(cells.length, "cell")} with ${what}${where}, read as empty.`;
-  });
 }
 
 function cellText(value: unknown, decimal: Reading["source"]["decimal"]): string {

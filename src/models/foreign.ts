@@ -4,6 +4,8 @@ import { InputError } from "../contract/errors";
 export const READABLE_FORMATS =
   "Evenhand reads ONNX, XGBoost JSON, LightGBM JSON or text, and its own JSON.";
 
+export const AUDIT_SCORES = "Write its scores into the table and audit that column.";
+
 interface ForeignFormat {
   readonly name: string;
   readonly extension?: RegExp;

@@ -1,7 +1,9 @@
-import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
-import { refuseForeignFormat } from "./foreign";
+import { LIMITS, sizeText } from "../contract/limits";
+import { codeOf, fileProblem, slashAdvice } from "../data/file-problem";
+import { decodeText, readWhole, wideEncoding } from "../data/whole-file";
+import { AUDIT_SCORES, refuseForeignFormat } from "./foreign";
 import type { FittedDocument } from "./repair/document";
 import type { Model } from "./types";
 
@@ -14,7 +16,7 @@ export async function loadModel(file: string, directory: string): Promise<Model>
 /** `folder` is where the file's weights may lie. Without one, it must hold them all. */
 export async function openModel(path: string, bytes: Buffer, folder?: string): Promise<Model> {
   refuseForeignFormat(path, bytes);
-  const text = textOf(bytes);
+  const text = await textOf(path, bytes);
   if (text === undefined) return (await import("./onnx/model")).openOnnx(path, bytes, folder);
   const { openText } = await import("./json/open");
   const model = await openText(path, text, (json) => openFitted(path, json));
@@ -37,12 +39,13 @@ export async function openInner({ base }: FittedDocument): Promise<Model | undef
 
 async function readBytes(file: string, location: string): Promise<Buffer> {
   try {
-    return await readFile(location);
+    return await readWhole(location, `The model ${file}`, LIMITS.onnxBytes, AUDIT_SCORES);
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
+    if (error instanceof InputError) throw error;
+    const code = codeOf(error);
     if (code === "ENOENT" || code === "ENOTDIR") {
       throw new InputError(
-        `The model ${file} does not exist (looked for ${location}). Check the path.`,
+        `The model ${file} does not exist (looked for ${location}).${slashAdvice(file) || " Check the path."}`,
       );
     }
     if (code === "EISDIR") {
@@ -50,14 +53,24 @@ async function readBytes(file: string, location: string): Promise<Buffer> {
         `${file} is a folder. Name the model file in it, or convert a TensorFlow SavedModel to ONNX with tf2onnx.`,
       );
     }
-    throw new InputError(`The model ${file} cannot be read: ${messageOf(error)}.`);
+    throw new InputError(
+      `The model ${file} cannot be read: ${fileProblem(error) ?? messageOf(error)}.`,
+    );
   }
 }
 
 /** The content, if it starts as JSON or as LightGBM's text does. */
-function textOf(bytes: Buffer): string | undefined {
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? "utf16le" : "utf8";
-  // \s takes in a byte order mark.
-  const isText = /^\s*([{[]|tree\r?\n)/.test(bytes.toString(encoding, 0, 1024));
-  return isText ? bytes.toString(encoding).trimStart() : undefined;
+async function textOf(path: string, bytes: Buffer): Promise<string | undefined> {
+  const wide = wideEncoding(bytes);
+  const start = bytes
+    .toString("latin1", 0, 1024)
+    .replace(/^(\xEF\xBB\xBF|\0*(\xFF\xFE|\xFE\xFF))/, "");
+  if (!/^\s*([{[]|tree[ \t]*[\r\n])/.test(wide ? start.replaceAll("\0", "") : start))
+    return undefined;
+  if (bytes.length > LIMITS.textBytes) {
+    throw new InputError(
+      `The model ${path} is over the limit of ${sizeText(LIMITS.textBytes)}. ${AUDIT_SCORES}`,
+    );
+  }
+  return (await decodeText(bytes, path)).trimStart();
 }

@@ -43,6 +43,8 @@ export interface Decisions {
 export interface Model extends Omit<ModelFacts, "opaque"> {
   /** As the user wrote it. */
   readonly path: string;
+  /** The other files that were read for it, from the folder that `path` starts in. */
+  readonly weightFiles?: readonly string[];
   /** What was assumed in reading the file. `Scorer.notes` repeats these. */
   readonly notes?: readonly string[];
   /** For each input, what it must hold. A row that breaks a rule is predicted as NaN. */

@@ -1,7 +1,30 @@
-/** Finds the files behind a saved report, and tells whether they are still the ones it read. */
+/** Opens a saved report, finds its files, and tells whether they are still the ones it read. */
+import { stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
-import type { Report } from "../contract/report";
+import { InputError, messageOf } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
+import { parseReport, type Report } from "../contract/report";
+import { fileProblem } from "../data/file-problem";
+import { checkNesting, decodeText, readWhole } from "../data/whole-file";
 import { hashFile } from "./inputs";
+
+const AGAIN = "Restore it from version control, or run the audit again.";
+
+/** `file` names it in errors. */
+export async function readReport(path: string, file: string): Promise<Report> {
+  const bytes = await readWhole(path, file, LIMITS.textBytes, AGAIN).catch((error: unknown) => {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      `Cannot read ${file}: ${fileProblem(error) ?? messageOf(error)}. Name a saved report.`,
+    );
+  });
+  return openReport(await decodeText(bytes, file), file);
+}
+
+export function openReport(text: string, file: string): Report {
+  checkNesting(text, file, LIMITS.jsonDepth, AGAIN);
+  return parseReport(text, file);
+}
 
 export interface SavedInputs {
   /** The folder that the report's paths are relative to. */
@@ -39,7 +62,11 @@ export async function changedInputs(
 ): Promise<SavedInputs["changed"]> {
   const changed = new Map<string, "missing" | "changed">();
   for (const { path, sha256 } of inputs) {
-    const hash = await hashFile(resolve(directory, path)).catch(() => undefined);
+    const file = resolve(directory, path);
+    // A pipe or a device would never end.
+    const hash = await stat(file)
+      .then((status) => (status.isFile() ? hashFile(file) : undefined))
+      .catch(() => undefined);
     if (hash !== sha256) changed.set(path, hash === undefined ? "missing" : "changed");
   }
   return changed;

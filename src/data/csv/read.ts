@@ -19,8 +19,8 @@ export async function readCsv(reading: Reading, file: TextFile): Promise<Cells> 
   const separator = detectSeparator(sample);
   const rows = (): AsyncIterable<GridRow[]> => splitRows(path, file, separator);
 
-  const head: GridRow[] = [];
-  for await (const batch of rows()) if (head.push(...batch) >= HEAD_ROWS) break;
+  let head: GridRow[] = [];
+  for await (const batch of rows()) if ((head = head.concat(batch)).length >= HEAD_ROWS) break;
   const header = findHeader(head);
   if (!header)
     throw new InputError(`${path} is empty. A table needs a header and at least one row.`);
@@ -51,6 +51,7 @@ async function* splitRows(
   separator: string,
 ): AsyncIterable<GridRow[]> {
   const splitter = new RecordSplitter(path, separator);
+  const lineEnd = /\r\n?|\n/g;
   let first = true;
   for await (let piece of file.text()) {
     if (first) piece = piece.replace(SEPARATOR_LINE, "");
@@ -58,7 +59,8 @@ async function* splitRows(
     // DOS marks the end of a file with Ctrl+Z.
     if (piece.endsWith("\x1a")) piece = piece.slice(0, -1);
     for (let start = 0; start < piece.length;) {
-      const end = piece.indexOf("\n", start + BATCH_CHARACTERS) + 1 || piece.length;
+      lineEnd.lastIndex = start + BATCH_CHARACTERS;
+      const end = lineEnd.test(piece) ? lineEnd.lastIndex : piece.length;
       yield splitter.push(piece.slice(start, end));
       start = end;
     }

@@ -1,7 +1,8 @@
 import { InputError } from "../../contract/errors";
+import { LIMITS } from "../../contract/limits";
+import { plural } from "../../contract/words";
 import { unpadded } from "../cells";
 import type { GridRow } from "../grid/header";
-import { LONGEST_LINE } from "../text-file";
 
 const [TAB, LF, CR, SPACE, QUOTE, NO_BREAK_SPACE] = [9, 10, 13, 32, 34, 160];
 
@@ -14,6 +15,7 @@ export class RecordSplitter {
   constructor(
     private readonly path: string,
     separator: string,
+    private readonly mostCells: number = LIMITS.columns,
   ) {
     this.separator = separator.charCodeAt(0);
   }
@@ -22,7 +24,7 @@ export class RecordSplitter {
   push(piece: string): GridRow[] {
     const stillOpen = this.rest !== "" && !piece.includes('"');
     const text = this.rest + piece;
-    if (text.length > LONGEST_LINE) throw this.unclosed();
+    if (this.rest.length > LIMITS.lineBytes) throw this.unclosed();
     const rows: GridRow[] = [];
     let position = 0;
     while (!stillOpen && position < text.length) {
@@ -44,6 +46,12 @@ export class RecordSplitter {
     let breaks = 0;
     let end = start - 1;
     do {
+      if (cells.length >= this.mostCells) {
+        throw new InputError(
+          `${this.path}, line ${this.line}: there are over ${plural(this.mostCells, "column")}. ` +
+            "Save only the columns that the review needs, with one row on each line.",
+        );
+      }
       const from = end + 1;
       const opening = this.skipPadding(text, from);
       if (text.charCodeAt(opening) !== QUOTE) {

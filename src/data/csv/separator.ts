@@ -5,6 +5,9 @@ import { RecordSplitter } from "./records";
 /** In order of preference: a comma is the likeliest to be part of a cell. */
 const SEPARATORS = ["\t", ";", "|", ","];
 
+/** Of each line: enough for the widest table that is read. */
+const SAMPLED_CHARACTERS = 1 << 20;
+
 /** Excel's own way to state the separator. */
 export const SEPARATOR_LINE = /^"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])/i;
 
@@ -12,7 +15,7 @@ export const SEPARATOR_LINE = /^"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])/i;
 export function detectSeparator(sample: string): string {
   const stated = SEPARATOR_LINE.exec(sample)?.[1];
   if (stated !== undefined) return stated;
-  const lines = sample.split(/\r\n?|\n/, 300);
+  const lines = sample.split(/\r\n?|\n/, 300).map((line) => line.slice(0, SAMPLED_CHARACTERS));
   let best = { separator: ",", rows: 0, width: 1 };
   for (const separator of SEPARATORS.filter((candidate) => sample.includes(candidate))) {
     const counts = new Map<number, number>();
@@ -35,7 +38,7 @@ export function detectSeparator(sample: string): string {
 
 /** The rows before the first that this separator makes nonsense of. */
 function leadingRows(lines: readonly string[], separator: string): GridRow[] {
-  const splitter = new RecordSplitter("", separator);
+  const splitter = new RecordSplitter("", separator, Infinity);
   const rows: GridRow[] = [];
   try {
     for (const line of lines) rows.push(...splitter.push(`${line}\n`));

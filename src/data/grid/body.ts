@@ -47,15 +47,32 @@ interface HeldRow extends GridRow {
   readonly afterBlank: boolean;
 }
 
+/** A count of rows, with the first few as examples. */
+interface Tally {
+  count: number;
+  readonly first: GridRow[];
+}
+
+const EXAMPLES = 5;
+
+function noRows(): Tally {
+  return { count: 0, first: [] };
+}
+
+function tally(rows: Tally, row: GridRow): void {
+  if (++rows.count <= EXAMPLES) rows.first.push(row);
+}
+
 export class GridBody {
   private readonly width: number;
   private readonly sums: Sums;
   private lastTotal?: Sums;
   private readonly labels = new Set<string>();
-  private readonly skipped = new Map<string, { count: number; first: GridRow[] }>();
+  private readonly skipped = new Map<string, Tally>();
   private readonly notes: string[] = [];
   private held: HeldRow[] = [];
-  private blanks: GridRow[] = [];
+  /** The blank rows since the last that was not: all of them, and those that have separators. */
+  private blanks = { all: noRows(), separated: noRows() };
 
   /** `unit` is the word for a position: a file has lines, a worksheet rows. */
   constructor(
@@ -73,9 +90,12 @@ export class GridBody {
       if (row.line < this.header.line && !isBlank(row)) this.skip("title row", row);
       return;
     }
-    if (isBlank(row)) return void this.blanks.push(row);
-    const afterBlank = this.blanks.length > 0;
-    for (const blank of this.blanks.splice(0)) this.skip("blank row", blank);
+    if (isBlank(row)) {
+      if (row.cells.length > 1) tally(this.blanks.separated, row);
+      return tally(this.blanks.all, row);
+    }
+    const afterBlank = this.blanks.all.count > 0;
+    if (afterBlank) this.skipBlanks(this.blanks.all);
     if (this.repeatsHeader(row.cells)) return this.skip("repeated header", row);
     if (this.isComment(row.cells)) return this.skip("comment", row);
     if (this.labels.size === 0 && this.held.length === 0 && isUnits(row.cells)) {
@@ -105,9 +125,7 @@ export class GridBody {
       belowTable = true;
     }
     // Line ends at the end of a file are not rows; separators with nothing between them are.
-    for (const blank of this.blanks) {
-      if (this.unit === "line" && blank.cells.length > 1) this.skip("blank row", blank);
-    }
+    if (this.unit === "line") this.skipBlanks(this.blanks.separated);
     const skips = [...this.skipped].map(([kind, { count, first }]) => {
       const lines = first.map((row) => String(row.line));
       if (count > lines.length) lines.push(`${count - lines.length} more`);
@@ -226,9 +244,14 @@ export class GridBody {
   }
 
   private skip(kind: string, row: GridRow): void {
-    const entry = this.skipped.get(kind) ?? { count: 0, first: [] };
-    if (++entry.count <= 5) entry.first.push(row);
-    this.skipped.set(kind, entry);
+    if (!this.skipped.has(kind)) this.skipped.set(kind, noRows());
+    tally(this.skipped.get(kind)!, row);
+  }
+
+  private skipBlanks({ count, first }: Tally): void {
+    for (const row of first) this.skip("blank row", row);
+    if (count > first.length) this.skipped.get("blank row")!.count += count - first.length;
+    this.blanks = { all: noRows(), separated: noRows() };
   }
 
   private place(row: GridRow): string {

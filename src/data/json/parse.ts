@@ -2,7 +2,9 @@
  * JSON.parse would round long identifiers, reorder the numeric keys that pandas uses for rows,
  * hide repeated keys and refuse Python's NaN. It also knows no lines.
  */
+import { getHeapStatistics } from "node:v8";
 import { InputError } from "../../contract/errors";
+import { LIMITS } from "../../contract/limits";
 import { quoted } from "../../contract/words";
 
 export class JsonObject extends Map<string, Json> {
@@ -13,7 +15,6 @@ export class JsonObject extends Map<string, Json> {
 
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
 
-const DEEPEST = 200;
 const NUMBER = /-?\d+(\.\d+)?([eE][-+]?\d+)?/y;
 const WORDS: readonly (readonly [string, Json])[] = [
   ["null", null],
@@ -27,6 +28,7 @@ const WORDS: readonly (readonly [string, Json])[] = [
 /** Reads the values in `text` one after another. Comments and trailing commas are allowed. */
 export class JsonReader {
   private position = 0;
+  private values = 0;
 
   constructor(
     private readonly path: string,
@@ -40,11 +42,12 @@ export class JsonReader {
   }
 
   value(depth = 0): Json {
-    if (depth > DEEPEST) {
+    if (depth > LIMITS.jsonDepth) {
       throw new InputError(
-        `${this.path}, line ${this.line}: values are nested over ${DEEPEST} deep. Flatten them.`,
+        `${this.path}, line ${this.line}: values are nested over ${LIMITS.jsonDepth} deep. Flatten them.`,
       );
     }
+    if (++this.values % 100_000 === 0) this.checkMemory();
     const next = this.peek();
     if (next === '"') return this.string();
     if (next === "{") {
@@ -80,6 +83,15 @@ export class JsonReader {
     if (!word) throw this.unexpected("a value");
     this.position += word[0].length;
     return word[1];
+  }
+
+  /** Small objects take many times the room of their text, and a full heap ends the process. */
+  private checkMemory(): void {
+    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+    if (used < 0.75 * limit) return;
+    throw new InputError(
+      `${this.path} is one JSON document, too large for the memory. Save it as JSON Lines, CSV or Parquet.`,
+    );
   }
 
   private string(): string {

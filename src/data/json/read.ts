@@ -1,13 +1,12 @@
 import { InputError } from "../../contract/errors";
+import { LIMITS, sizeText } from "../../contract/limits";
 import { plural, quoted } from "../../contract/words";
 import { type Cells, numberText, type Reading, unpadded } from "../cells";
 import { Staging } from "../staging";
-import { LONGEST_LINE, type TextFile } from "../text-file";
+import type { TextFile } from "../text-file";
 import { findRows } from "./layouts";
 import { type Json, JsonObject, JsonReader, jsonText } from "./parse";
 import { follow, parsePointer } from "./pointer";
-
-const MOST_COLUMNS = 20_000;
 
 /** JSON Lines are read a piece at a time; a single document has to fit in memory. */
 export async function readJson(reading: Reading, file: TextFile): Promise<Cells> {
@@ -64,9 +63,9 @@ async function* values(path: string, file: TextFile): AsyncIterable<[Json, numbe
     text += piece;
     streaming ??= /^\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/.test(piece);
     if (streaming) yield drain();
-    else if (text.length > LONGEST_LINE) {
+    else if (text.length > LIMITS.lineBytes) {
       throw new InputError(
-        `${path} is one JSON document of over 256 MB. Save it as JSON Lines, CSV or Parquet.`,
+        `${path} is one JSON document of over ${sizeText(LIMITS.lineBytes)}. Save it as JSON Lines, CSV or Parquet.`,
       );
     }
   }
@@ -105,9 +104,9 @@ class JsonTable {
     const cells: (string | undefined)[] = [];
     const put = (name: string, value: Json): void => {
       const position = this.positions.get(name) ?? this.positions.size;
-      if (position >= MOST_COLUMNS) {
+      if (position >= LIMITS.columns) {
         throw new InputError(
-          `${place()}: there are over ${plural(MOST_COLUMNS, "column")}. Point \`rows\` (--rows) at the list of rows.`,
+          `${place()}: there are over ${plural(LIMITS.columns, "column")}. Point \`rows\` (--rows) at the list of rows.`,
         );
       }
       if (cells[position] !== undefined) {

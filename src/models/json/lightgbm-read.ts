@@ -1,6 +1,8 @@
 /** LightGBM's two files, `dump_model` JSON and `save_model` text, read into one form. */
 import * as z from "zod";
 import { InputError } from "../../contract/errors";
+import { LIMITS } from "../../contract/limits";
+import { plural } from "../../contract/words";
 import { checked } from "./model";
 
 export interface Booster {
@@ -125,8 +127,8 @@ export function readLightgbmText(path: string, text: string): Booster {
 
 function fieldsOf(block: string): Map<string, string> {
   return new Map(
-    block.split(/\r?\n/).map((line) => {
-      const [key, ...value] = line.split("=");
+    block.split(/[\r\n]+/).map((line) => {
+      const [key, ...value] = line.trim().split("=");
       return [key, value.join("=")];
     }),
   );
@@ -176,8 +178,10 @@ function treeOf(path: string, fields: ReadonlyMap<string, string>, index: number
     return members;
   };
   const visited = new Set<number>();
-  const branchOf = (node: number): Branch => {
+  const branchOf = (node: number, depth = 1): Branch => {
     if (node < 0) return leaves[~node] ?? NaN;
+    if (depth > LIMITS.modelDepth)
+      unsupported(path, `a tree of over ${plural(LIMITS.modelDepth, "level")}`);
     if (visited.has(node) || !(features[node] >= 0 && types[node] >= 0))
       damaged(path, `tree ${index} is not a whole tree`);
     visited.add(node);
@@ -188,8 +192,8 @@ function treeOf(path: string, fields: ReadonlyMap<string, string>, index: number
       test: type & 1 ? setOf(thresholds[node]) : thresholds[node],
       defaultLeft: (type & 2) !== 0,
       missing: MISSING_TYPES[(type >> 2) & 3],
-      left: branchOf(lefts[node]),
-      right: branchOf(rights[node]),
+      left: branchOf(lefts[node], depth + 1),
+      right: branchOf(rights[node], depth + 1),
     };
   };
   return branchOf(fields.get("num_leaves") === "1" ? -1 : 0);

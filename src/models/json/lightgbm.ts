@@ -1,7 +1,8 @@
 /** LightGBM's rules for scoring. */
 import { InputError } from "../../contract/errors";
 import type { ModelInput } from "../../contract/facts";
-import { quoted } from "../../contract/words";
+import { LIMITS } from "../../contract/limits";
+import { plural, quoted } from "../../contract/words";
 import type { Lifted, Tree } from "../lifted";
 import { buildTree, isSound, type Split } from "../trees";
 import type { InputRule, Model } from "../types";
@@ -33,6 +34,9 @@ export function lightgbmModel(path: string, booster: Booster): Model {
     unsupported(path, `the objective ${quoted(objective)}`);
   if (outputs > 1 !== (link === "softmax"))
     damaged(path, `${objective} does not fit ${outputs} trees a round`);
+  if (outputs > LIMITS.modelClasses)
+    unsupported(path, `over ${plural(LIMITS.modelClasses, "class", "classes")}`);
+  if (columns.length > LIMITS.columns) unsupported(path, `over ${plural(LIMITS.columns, "input")}`);
   const steepness = Number(/sigmoid:(\S+)/.exec(objective)?.[1] ?? 1);
   const factor = booster.averaged ? (steepness * outputs) / booster.trees.length : steepness;
 

@@ -1,5 +1,7 @@
 import { InputError, messageOf } from "../../contract/errors";
-import { READABLE_FORMATS } from "../foreign";
+import { LIMITS } from "../../contract/limits";
+import { checkNesting, lineAt } from "../../data/whole-file";
+import { AUDIT_SCORES, READABLE_FORMATS } from "../foreign";
 import type { Model } from "../types";
 import { lightgbmModel } from "./lightgbm";
 import { readLightgbmJson, readLightgbmText } from "./lightgbm-read";
@@ -14,6 +16,7 @@ export function openText(
   openFitted: (json: unknown) => Promise<Model>,
 ): Model | Promise<Model> {
   if (text.startsWith("tree")) return lightgbmModel(path, readLightgbmText(path, text));
+  checkNesting(text, path, LIMITS.modelDepth, AUDIT_SCORES);
   const json = parse(path, text);
   const has = (key: string, within = json): boolean =>
     typeof within === "object" && within !== null && key in within;
@@ -49,12 +52,12 @@ function parse(path: string, text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     // XGBoost and Python write NaN and Infinity, which JSON lacks.
-    const repaired = text.replace(/"(?:[^"\\]|\\.)*"|NaN|Infinity/g, (token) =>
+    const repaired = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|Infinity/g, (token) =>
       token === "NaN" ? "null" : token === "Infinity" ? "1e999" : token,
     );
     if (repaired !== text) return parse(path, repaired);
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position ? `, line ${text.slice(0, Number(position)).split("\n").length},` : "";
+    const line = position ? `, line ${lineAt(text, Number(position))},` : "";
     const cause = messageOf(error)
       .replace(/( in JSON)? at position.*/, "")
       .replace(/\s+/g, " ");

@@ -48,7 +48,8 @@ export function ownModel(path: string, json: unknown): Model {
 }
 
 function firstRepeat(names: readonly string[]): string | undefined {
-  return names.find((name, index) => names.indexOf(name) !== index);
+  const seen = new Set<string>();
+  return names.find((name) => seen.has(name) || !seen.add(name));
 }
 
 function layersOf(file: OwnFile): OwnLayer[] {

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { InputError } from "../../contract/errors";
 import type { ModelInput } from "../../contract/facts";
+import { LIMITS } from "../../contract/limits";
 import { quoted } from "../../contract/words";
 import type { Lifted, Linear, Tree, Trees } from "../lifted";
 import { buildTree, isSound, justBelow } from "../trees";
@@ -50,8 +51,8 @@ const Saved = z.object({
     objective: z.object({ name: z.string() }),
     learner_model_param: z.object({
       base_score: z.string(),
-      num_class: Count,
-      num_feature: Count.min(1).max(1e6),
+      num_class: Count.max(LIMITS.modelClasses),
+      num_feature: Count.min(1).max(LIMITS.columns),
       num_target: Count.default(1),
     }),
     gradient_booster: z.object({

@@ -1,7 +1,9 @@
 /** How a table's columns are laid into a graph's input tensors. */
 import { TensorProto_DataType as DataType, type GraphProto } from "onnx-buf";
 import { InputError } from "../../contract/errors";
-import { quoted } from "../../contract/words";
+import { LIMITS } from "../../contract/limits";
+import { plural, quoted } from "../../contract/words";
+import { AUDIT_SCORES } from "../foreign";
 import { portOf, type Port } from "./graph";
 
 export interface Feed {
@@ -48,11 +50,22 @@ export function layoutOf(path: string, graph: GraphProto): Layout {
     const rowDims = rowDimsOf(path, port, batched);
     const width = rowDims.reduce((product, size) => product * size, 1);
     first += width;
+    if (first > LIMITS.columns) {
+      throw new InputError(
+        `${path} takes over ${plural(LIMITS.columns, "input")} for each row, in ${quoted(port.name)}. ${AUDIT_SCORES}`,
+      );
+    }
     return { name: port.name, type: port.type, rowDims, width, first: first - width };
   });
   const batch = batched
     ? ports.map((port) => port.dims?.[0]).find((size) => size !== undefined)
     : 1;
+  if ((batch ?? 1) * first > LIMITS.batchCells) {
+    throw new InputError(
+      `${path} must be given ${plural(batch ?? 1, "row")} at a time, which is over ${plural(LIMITS.batchCells, "cell")}. ` +
+        `Export it with a shape such as [None, ${first}].`,
+    );
+  }
   return { feeds, batch, batched };
 }
 

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema, TensorProto_DataType as DataType } from "onnx-buf";
 import { InputError } from "../../contract/errors";
@@ -46,6 +47,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
   const { classes, meaning } = output;
   const model: Model = {
     path,
+    weightFiles: file.weightFiles.map((name) => posix.join(posix.dirname(path), name)),
     format: "ONNX",
     task: !classes ? "regression" : classes.length === 2 ? "binary" : "multiclass",
     classes,

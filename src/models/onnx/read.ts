@@ -1,4 +1,4 @@
-import { readFile, realpath } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { fromBinary } from "@bufbuild/protobuf";
 import {
@@ -9,8 +9,10 @@ import {
   type TensorProto,
 } from "onnx-buf";
 import { InputError } from "../../contract/errors";
+import { LIMITS, sizeText } from "../../contract/limits";
 import { quoted } from "../../contract/words";
-import { READABLE_FORMATS } from "../foreign";
+import { readWhole } from "../../data/whole-file";
+import { AUDIT_SCORES, READABLE_FORMATS } from "../foreign";
 import { nodesWithin } from "./graph";
 
 export type OnnxFile = ModelProto & { graph: GraphProto };
@@ -20,7 +22,7 @@ export async function readOnnx(
   path: string,
   bytes: Uint8Array,
   folder?: string,
-): Promise<OnnxFile> {
+): Promise<OnnxFile & { weightFiles: string[] }> {
   const file = parse(bytes);
   if (!file) {
     throw new InputError(
@@ -35,10 +37,12 @@ export async function readOnnx(
     ...attributes.flatMap(({ t, g }) => (t ? [t] : (g?.initializer ?? []))),
   ];
   const contents = new Map<string, Buffer>();
+  let [read, taken] = [bytes.length, bytes.length];
   for (const tensor of tensors) {
     if (tensor.dataLocation !== DataLocation.EXTERNAL) continue;
     const location = entry(tensor, "location") ?? "";
     const content = contents.get(location) ?? (await readBeside(path, folder, location));
+    if (!contents.has(location)) read += content.length;
     contents.set(location, content);
     const start = Number(entry(tensor, "offset") ?? 0);
     const end = start + Number(entry(tensor, "length") ?? content.length - start);
@@ -47,11 +51,16 @@ export async function readOnnx(
         `${quoted(location)} is too short to hold the weights ${quoted(tensor.name)} of ${path}. Copy both files again.`,
       );
     }
+    if (Math.max(read, (taken += end - start)) > LIMITS.onnxBytes) {
+      throw new InputError(
+        `${path} and its weights are over the limit of ${sizeText(LIMITS.onnxBytes)}. ${AUDIT_SCORES}`,
+      );
+    }
     tensor.rawData = new Uint8Array(content.subarray(start, end));
     tensor.dataLocation = DataLocation.DEFAULT;
     tensor.externalData = [];
   }
-  return file;
+  return { ...file, weightFiles: [...contents.keys()] };
 }
 
 function parse(bytes: Uint8Array): OnnxFile | undefined {
@@ -88,7 +97,8 @@ async function readBeside(
   try {
     const target = await realpath(resolve(folder, location));
     checkInside(await realpath(folder), target);
-    return await readFile(target);
+    if (!(await stat(target)).isFile()) throw new Error("A pipe would never end.");
+    return await readWhole(target, `${start}, which`, LIMITS.onnxBytes, AUDIT_SCORES);
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(`${start}, which cannot be read. Put that file beside the model.`);

@@ -61,9 +61,11 @@ export function checkModelUse(task: ReadBlock, scope: Scope, problems: Problems)
     const swaps = facts.opaque.includes("swaps")
       ? ""
       : " To test it on real rows instead, use audit swaps.";
+    // The reason says which file cannot be certified.
+    const need = task.kind === "certify" ? "A certificate" : "This method";
     problems.error(
       span,
-      `${quoted(model.name)} cannot be ${task.kind === "certify" ? "certified" : "used by this method"}. ${facts.opaque}${swaps}`,
+      `${need} needs the weights of ${quoted(model.name)}. ${facts.opaque}${swaps}`,
     );
   }
   checkInputs(task, model, facts, span, scope, problems);

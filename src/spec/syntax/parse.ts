@@ -6,6 +6,7 @@ import {
   EmptyFileSystem,
   inject,
 } from "langium";
+import { LIMITS, sizeText } from "../../contract/limits";
 import type { Problems } from "../problems";
 import { closeBraces } from "./braces";
 import { TreeBuilder } from "./build";
@@ -13,14 +14,18 @@ import type * as ast from "./generated/ast";
 import { FairGeneratedModule, FairGeneratedSharedModule } from "./generated/module";
 import type { Span, Tree } from "./tree";
 
-/** Far more than any spec needs, and far less than would exhaust the stack. */
-const MOST_NESTING = 100;
+export const SPLIT_SPEC = "Split it, or keep long lists in a table and join that.";
 
 export function parse(problems: Problems): Tree {
   const { text } = problems.source;
+  if (text.length > LIMITS.specBytes) {
+    const message = `A spec is limited to ${sizeText(LIMITS.specBytes)}. ${SPLIT_SPEC}`;
+    problems.syntax({ start: 0, end: 1 }, message);
+    return { items: [], comments: [] };
+  }
   const { comments, tooDeep } = scan(text);
   if (tooDeep) {
-    problems.syntax(tooDeep, `Brackets nest more than ${MOST_NESTING} deep here. Close some.`);
+    problems.syntax(tooDeep, `Brackets nest more than ${LIMITS.specDepth} deep here. Close some.`);
     return { items: [], comments };
   }
   const { value, lexerErrors, parserErrors } = parser().parse<ast.Spec>(text);
@@ -55,7 +60,7 @@ function scan(text: string): { comments: Span[]; tooDeep?: Span } {
     else if (token === ")") parentheses = Math.max(0, parentheses - 1);
     else if (token === "{") [braces, parentheses] = [braces + 1, 0];
     else if (token === "}") [braces, parentheses] = [Math.max(0, braces - 1), 0];
-    if (braces + parentheses > MOST_NESTING) return { comments, tooDeep: span };
+    if (braces + parentheses > LIMITS.specDepth) return { comments, tooDeep: span };
   }
   return { comments };
 }
