@@ -8,7 +8,7 @@ for (const model of [
   "forest-pipeline.onnx",
   "xgboost-categorical.json",
 ]) {
-  const seconds = timeCommand([
+  const { seconds } = timeCommand([
     ...["audit", table, "--model", reference(`models/adult/${model}`)],
     ...["--protected", "sex,race", "--label", "income", "--positive", ">50K", "--format", "json"],
   ]);

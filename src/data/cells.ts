@@ -23,6 +23,8 @@ export interface Field {
   readonly text: string;
   /** A DOUBLE expression over `stored`, where the file holds numbers and not their text. */
   readonly number?: string;
+  /** A column that holds `TRY_CAST(stored AS DOUBLE)`, so that not every query parses the text. */
+  readonly cast?: string;
   /** The condition that a cell is neither missing nor a finite `number`, if one can be. */
   readonly notNumber?: string;
   /** The decimal mark, where the format settles it. */

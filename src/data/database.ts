@@ -1,6 +1,6 @@
 import { constants, realpathSync } from "node:fs";
 import { copyFile, realpath } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { availableParallelism, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import {
   DOUBLE,
@@ -10,6 +10,7 @@ import {
   type DuckDBValue,
 } from "@duckdb/node-api";
 import { InputError, messageOf } from "../contract/errors";
+import { quoted } from "../contract/words";
 import { makeScratchFolder, removeScratchFolder } from "./scratch-folder";
 import { sqlText } from "./sql";
 import type { Database, SqlValue } from "./types";
@@ -29,6 +30,7 @@ export async function openDatabase(
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
     allow_community_extensions: "false",
+    memory_limit: `${memoryMegabytes()}MB`,
   });
   const folder = await makeScratchFolder();
   const allowed = files.flatMap(readableInPlace);
@@ -45,6 +47,14 @@ export async function openDatabase(
     throw error;
   }
   return database;
+}
+
+/** Beyond this, DuckDB spills to the temporary folder. Each of its threads needs room to work. */
+function memoryMegabytes(): number {
+  const asked = process.env.EVENHAND_MEMORY_MB;
+  if (!asked) return Math.max(1200, Math.min(300 * availableParallelism(), totalmem() / 2e6)) | 0;
+  if (/^[1-9]\d{2,}$/.test(asked)) return Number(asked);
+  throw new InputError(`EVENHAND_MEMORY_MB is ${quoted(asked)}. Give a whole number from 100.`);
 }
 
 /** DuckDB takes every path as a glob, so that r[1].csv would read r1.csv. */
@@ -248,7 +258,7 @@ function explained(cause: unknown): unknown {
   }
   if (message.startsWith("Out of Memory")) {
     return advised(
-      "There is not enough memory for this table. Save it as Parquet, or with fewer columns.",
+      `This table needs more than ${memoryMegabytes()} MB. Raise EVENHAND_MEMORY_MB, or save it as Parquet with fewer columns.`,
     );
   }
   if (/^(Invalid|IO)\b.*Error.*(parquet|snappy|zstd|TProtocol)/i.test(message)) {

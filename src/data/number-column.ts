@@ -61,7 +61,7 @@ function isWord(text: string): boolean {
 async function readPlain(field: Field, context: NumberContext): Promise<NumberReading | undefined> {
   const { table } = context;
   const stated = field.decimal ?? context.decimal;
-  const cast = `TRY_CAST(${field.stored} AS DOUBLE)`;
+  const cast = field.cast ?? `TRY_CAST(${field.stored} AS DOUBLE)`;
   // The cast also takes 1_000, which is a code here.
   let odd = `NOT coalesce(isfinite(${cast}), false) OR contains(${field.stored}, '_')`;
   if (stated === ",") odd += ` OR contains(${field.stored}, '.')`;

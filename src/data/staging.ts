@@ -18,17 +18,17 @@ export async function loadDelimited(
   columns: readonly string[],
   options: string,
   large: boolean,
-  kept: readonly string[] = columns,
+  selected: readonly string[] = columns,
 ): Promise<Loaded> {
   const rows = `
-    SELECT ${kept.join(", ")} FROM read_csv(${sqlText(file)}, auto_detect = false, hive_partitioning = false,
+    SELECT ${selected.join(", ")} FROM read_csv(${sqlText(file)}, auto_detect = false, hive_partitioning = false,
       quote = '"', escape = '"', columns = {${columns.map((name) => `${name}: 'VARCHAR'`).join(", ")}},
       ${options})`;
   const relation = database.uniqueName("table");
   if (large) {
     const copy = sqlText(database.scratchFile("parquet"));
     await database.execute(`
-      COPY (${rows}) TO ${copy} (FORMAT parquet, WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 2000);
+      COPY (${rows}) TO ${copy} (FORMAT parquet, COMPRESSION lz4_raw, WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 2000);
       CREATE VIEW ${relation} AS
       SELECT file_row_number AS ${ROW}, * FROM read_parquet(${copy}, hive_partitioning = false)`);
   } else {

@@ -58,12 +58,9 @@ export async function sumCutoffs(
     binQuery(outcomes, followed, all),
   );
   const bins = followed.map(({ groups }) => new Map(groups.map((group) => [group, [] as Bin[]])));
-  const everyone: Bin[] = [];
-  for (const row of rows) {
-    const own = followed.findIndex((_, at) => row[`g${at}`] !== null);
-    if (own < 0) everyone.push(row);
-    else bins[own].get(row[`g${own}`]!)?.push(row);
-  }
+  for (const row of rows) bins.forEach((own, at) => own.get(row[`g${at}`]!)?.push(row));
+  for (const own of bins) own.forEach((some, group) => own.set(group, merged(some)));
+  const everyone = merged(rows);
   const positions = new Map(all.map((cutoff, at) => [cutoff, at]));
   const momentsAt = (some: readonly Bin[], cutoff: number, label?: 0 | 1): Moments => {
     const position = positions.get(cutoff)!;
@@ -119,6 +116,22 @@ export function comparisonAt(sums: CutoffSums, followed: Followed, cutoff: numbe
   );
 }
 
+/** One for each label and bin. */
+function merged(bins: readonly Bin[]): Bin[] {
+  const sums = new Map<string, Bin>();
+  for (const { label, bin, total, w, ww } of bins) {
+    const sum = sums.get(`${label} ${bin}`) ?? { total: 0, w: 0, ww: 0 };
+    sums.set(`${label} ${bin}`, {
+      label,
+      bin,
+      total: sum.total + total,
+      w: sum.w + w,
+      ww: sum.ww + ww,
+    });
+  }
+  return [...sums.values()];
+}
+
 function roundCutoffs(low: number, high: number): { ticks: number[]; step: number } {
   if (!(high > low)) return { ticks: [], step: 0 };
   const wanted = (high - low) / STOPS;
@@ -164,9 +177,8 @@ function binQuery(
     ? `count(*) FILTER (WHERE weight > 0) AS total, ${sum("weight")} AS w, ${sum("weight * weight")} AS ww`
     : "count(*) AS total, count(*) AS w, count(*) AS ww";
   const keys = [...names, "label", "bin"].join(", ");
-  const sets = [...names.map((name) => `(${name}, label, bin)`), "(label, bin)"];
   return `SELECT ${keys}, ${sums}
     FROM (SELECT ${[...codes, "label", "weight"].join(", ")}, ${search(0, cutoffs.length)} AS bin
       FROM (SELECT ${perRow.join(", ")} FROM ${outcomes.relation} WHERE ${outcomes.judged}))
-    GROUP BY GROUPING SETS (${sets.join(", ")}) ORDER BY ${keys}`;
+    GROUP BY ${keys} ORDER BY ${keys}`;
 }

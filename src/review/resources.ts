@@ -22,6 +22,8 @@ export class Resources {
   readonly fitted = new Map<string, { model: Model; seen: readonly SeenRows[] }>();
   /** Likewise, the scores that repairs have given the rows of one table. */
   readonly rescored = new Map<string, { scores?: StoredScores; seen: readonly SeenRows[] }>();
+  /** If set, no task will ask for a column but these and those that its data block names. */
+  columns?: readonly string[];
   private database: Promise<Database> | undefined;
   private readonly datasets = new Map<string, Promise<Dataset>>();
   private readonly models = new Map<string, Promise<Model>>();
@@ -37,10 +39,17 @@ export class Resources {
     return once(this.datasets, name, async () => {
       const files = this.filesBehind(name);
       for (const file of files) await this.inputs.record(file);
-      this.monitor.progress({ message: `Reading ${files[0]}` });
+      this.monitor.progress({ message: `Reading ${files[0] || name}` });
       const tables = this.plan.data.map(({ file }) => resolve(this.directory, file));
       const database = await (this.database ??= openDatabase(this.monitor.signal, tables));
-      return openDataset(database, name, this.plan.data, this.directory, this.monitor);
+      return openDataset(
+        database,
+        name,
+        this.plan.data,
+        this.directory,
+        this.monitor,
+        this.columns,
+      );
     });
   }
 

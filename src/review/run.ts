@@ -3,6 +3,7 @@ import type { Plan, TaskPlan } from "../contract/plan";
 import { UNMONITORED, type Monitor } from "../contract/progress";
 import { REPORT_FORMAT, combineVerdicts, type Report, type TaskReport } from "../contract/report";
 import { VERSION } from "../contract/version";
+import { columnsNeeded } from "./columns-needed";
 import { dependenciesOf, fitsModel } from "./dependencies";
 import { Outputs } from "./outputs";
 import { Resources, named } from "./resources";
@@ -33,6 +34,7 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
   for (const name of options.tasks ?? []) named(plan.tasks, name, "task");
   const wanted = plan.tasks.filter(({ name }) => options.tasks?.includes(name) ?? true);
   const resources = new Resources(plan, directory, monitor);
+  resources.columns = columnsNeeded(plan);
   const done: TaskReport[] = [];
   let inputs: Report["inputs"] = [];
 

@@ -1,10 +1,11 @@
 /** The fast path: DuckDB reads the file, and we then check that there was nothing to skip. */
 import { InputError, messageOf } from "../../contract/errors";
 import { matchingColumns } from "../../contract/names";
-import { type Cells, type Reading, unpaddedSql } from "../cells";
+import { type Cells, type DecimalMark, type Reading, unpaddedSql } from "../cells";
 import { hasOnlyData, mayNotBeData } from "../grid/body";
 import { type GridRow, isBlank } from "../grid/header";
 import { TOTAL_LABEL } from "../grid/totals";
+import { provenMark, readNumber } from "../number-text";
 import { sqlText } from "../sql";
 import { isLarge, loadDelimited } from "../staging";
 import type { TextFile } from "../text-file";
@@ -30,18 +31,26 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
   const path = await database.admit(reading.file);
   const stored = header.cells.map(() => database.uniqueName("column"));
   const wanted = wantedPositions(header, reading.wanted);
+  if (wanted) keepDecimalMarks(wanted, head);
   // The first column is always read, because it shows comments and totals.
   const kept = stored.filter((_, i) => i === 0 || !wanted || wanted.has(i));
+  const large = isLarge(path, file.gzip);
+  const isFraction = (i: number): boolean => /^-?\d*\.\d/.test(head[1]?.cells[i] ?? "");
+  const casts = stored.map((name, i) =>
+    large && kept.includes(name) && isFraction(i) ? database.uniqueName("cast") : undefined,
+  );
+  const selected = [
+    ...kept,
+    ...casts.flatMap((cast, i) => (cast ? `TRY_CAST(${stored[i]} AS DOUBLE) AS ${cast}` : [])),
+  ];
   const options = `header = true, delim = ${sqlText(separator)}, strict_mode = true,
     compression = '${file.gzip ? "gzip" : "none"}'`;
   const [loaded, scan] = await Promise.all([
-    loadDelimited(database, path, stored, options, isLarge(path, file.gzip), kept).catch(
-      (error: unknown) => {
-        if (/^(Invalid Input|Conversion|IO|Not implemented) Error/.test(messageOf(error)))
-          return undefined;
-        throw error;
-      },
-    ),
+    loadDelimited(database, path, stored, options, large, selected).catch((error: unknown) => {
+      if (/^(Invalid Input|Conversion|IO|Not implemented) Error/.test(messageOf(error)))
+        return undefined;
+      throw error;
+    }),
     scanBytes(file, separator),
   ]);
   if (!loaded || !scan.clean) return undefined;
@@ -52,12 +61,11 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
 
   const texts = kept.map(unpaddedSql);
   const label = wanted ? texts[0] : `coalesce(${texts.join(", ")})`;
-  const [suspect] = await database.query(`
-    SELECT 1 FROM (SELECT ${label} AS label FROM ${relation})
-    WHERE label IS NULL OR starts_with(label, '#') OR starts_with(label, '//')
+  const [{ suspect }] = await database.query(`
+    SELECT bool_or(label IS NULL OR starts_with(label, '#') OR starts_with(label, '//')
       OR (label >= 'A' AND regexp_matches(label, ${sqlText(TOTAL_LABEL.source)}, 'i'))
-      OR lower(label) = lower(${sqlText(header.cells.find(Boolean) ?? "")})
-    LIMIT 1`);
+      OR lower(label) = lower(${sqlText(header.cells.find(Boolean) ?? "")})) AS suspect
+    FROM (SELECT ${label} AS label FROM ${relation})`);
   const [last] = await database.query<Record<string, string | null>>(`
     SELECT ${texts.map((text, i) => `${text} AS ${kept[i]}`).join(", ")}
     FROM ${relation} WHERE ${ROW} = ${rowCount - 1}`);
@@ -71,7 +79,7 @@ export async function readClean(reading: Reading, layout: Layout): Promise<Cells
     relation,
     rowCount,
     fields: header.cells
-      .map((name, i) => ({ name, stored: stored[i], text: unpaddedSql(stored[i]) }))
+      .map((name, i) => ({ name, stored: stored[i], text: unpaddedSql(stored[i]), cast: casts[i] }))
       .filter((_, i) => !wanted || wanted.has(i)),
     notes: [],
     pointIsUsual: separator === ",",
@@ -87,6 +95,20 @@ function wantedPositions(header: GridRow, names?: readonly string[]): Set<number
     return others.length === 0 && position === header.cells.lastIndexOf(match) ? position : -1;
   });
   return positions?.length && !positions.includes(-1) ? new Set(positions) : undefined;
+}
+
+/** Other columns may show which decimal mark the file has, so those are read too. */
+function keepDecimalMarks(wanted: Set<number>, head: readonly GridRow[]): void {
+  const showing = (mark: DecimalMark): number[] =>
+    head.flatMap(({ cells }) =>
+      [...cells.keys()].filter((i) => {
+        const number = cells[i].includes(mark) && readNumber(cells[i]);
+        return number && provenMark(number) === mark;
+      }),
+    );
+  const points = showing(".");
+  for (const i of [...showing(","), ...(points.some((each) => wanted.has(each)) ? [] : points)])
+    wanted.add(i);
 }
 
 /** Counts lines up to the last that holds anything, and looks for what DuckDB reads differently. */

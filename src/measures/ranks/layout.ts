@@ -31,10 +31,6 @@ export interface ScoredRows {
   readonly keys: number;
 }
 
-export function unranked({ size }: Layout): Ranked {
-  return { sums: new Float64Array(9 * size), lead: new Float64Array(size * size), percentiles: [] };
-}
-
 export function weightOf({ totals }: Layout, group: number): number {
   return totals[3 * group].w + totals[3 * group + 1].w + totals[3 * group + 2].w;
 }

@@ -2,15 +2,7 @@
 import { InputError } from "../../contract/errors";
 import { sqlNumber } from "../../data/sql";
 import type { Database } from "../../data/types";
-import {
-  NEGATIVE,
-  POSITIVE,
-  unranked,
-  weightOf,
-  type Layout,
-  type Ranked,
-  type ScoredRows,
-} from "./layout";
+import { NEGATIVE, POSITIVE, weightOf, type Layout, type Ranked, type ScoredRows } from "./layout";
 
 /** The KS distance takes a pass over the scores for each other group. */
 const MOST_GROUPS = 200;
@@ -28,7 +20,11 @@ export async function rankByWindows(
         "Merge values with `groups`, or audit a prediction column.",
     );
   }
-  const ranked = layouts.map(unranked);
+  const ranked = layouts.map(({ size }): Ranked => ({
+    sums: new Float64Array(9 * size),
+    lead: new Float64Array(size * size),
+    percentiles: [],
+  }));
   const { sum } = database;
   const members = layouts.flatMap(({ groupOf }, at) =>
     [...groupOf].map(([id, group]) => `(${id}, ${at}, ${group})`),
