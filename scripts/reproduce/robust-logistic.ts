@@ -11,7 +11,7 @@ import { seededRandom } from "../../src/numerics/random";
 import { compare, type Comparison } from "../reproduce-table";
 import { isNumeric, mean, oneHot, readColumns, type Columns } from "./scores/tables";
 
-const SPLITS = 20;
+const SPLITS = 100;
 const COSTS = { group_cost: 0.5, label_cost: 0.5 };
 
 function standardised(column: readonly string[]): number[] {
