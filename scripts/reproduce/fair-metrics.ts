@@ -53,21 +53,23 @@ const data = split(lines.length, 0).map((rows, at) => {
   };
 });
 
+/** Near the optimum at C = 1. Marital status and relationship overlap, so an early stop moves S-Con. */
+const CONVERGED = { epochs: 80, weight_decay: 1 / 27_000 };
 const MODELS = [
   {
     name: "Class-balanced logistic",
     published: [0.829, 0.848, 0.865, 0.179],
-    options: { use: "project", learner: "none", project: false, hidden: "none" },
+    options: { use: "project", learner: "none", project: false, hidden: "none", ...CONVERGED },
   },
   {
     name: "SenSR + EXPLORE",
     published: [0.794, 0.966, 0.987, 0.065],
-    options: { predict: ["sex"] },
+    options: { predict: ["sex"], polish: false },
   },
   {
     name: "The same without gender",
     published: [0.789, 0.933, 0.993, 0.066],
-    options: { predict: ["sex"] },
+    options: { predict: ["sex"], polish: false },
     inputs: names.filter((name) => name !== "sex" && name !== "income"),
   },
 ];

@@ -163,6 +163,12 @@ const trainOptions = shared.extend({
     .describe(
       "`sensr` trains on rows moved to where the model does worst. `project` removes the ignored directions from the inputs.",
     ),
+  polish: z
+    .boolean()
+    .default(true)
+    .describe(
+      "After `sensr`, removes what little weight is left along the ignored directions. The paper does not.",
+    ),
   balanced: z
     .boolean()
     .default(true)

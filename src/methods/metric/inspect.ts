@@ -135,12 +135,10 @@ function stepsOf({ inputs, features, sigma }: Metric): Step[] {
         },
       ];
     const changes = own.flatMap((a, place) =>
-      own
-        .slice(0, place)
-        .map((b) => ({
-          values: [b, a].map((each) => ("value" in each.feature ? each.feature.value : "")),
-          distance: length(sigma[a.at][a.at] + sigma[b.at][b.at] - 2 * sigma[a.at][b.at]),
-        })),
+      own.slice(0, place).map((b) => ({
+        values: [b, a].map((each) => ("value" in each.feature ? each.feature.value : "")),
+        distance: length(sigma[a.at][a.at] + sigma[b.at][b.at] - 2 * sigma[a.at][b.at]),
+      })),
     );
     if (changes.length === 0) return [];
     const distances = changes.map(({ distance }) => distance);

@@ -2,10 +2,11 @@
 import { InputError } from "../../contract/errors";
 import { listOf, quoted } from "../../contract/words";
 import type { Examples } from "../../learn/examples";
+import type { Matrix } from "../../learn/matrix";
 import * as ops from "../../learn/ops";
 import { layersOf, type Body } from "../../learn/perceptron";
 import type { Tensor } from "../../learn/tape";
-import type { Context, Hooks, Trained } from "../../learn/training";
+import type { Context, Hooks } from "../../learn/training";
 import { evaluateLifted } from "../../models/evaluate";
 import type { Model, Scorer } from "../../models/types";
 import { withoutProtected } from "../antidote/train";
@@ -18,7 +19,7 @@ import { examine } from "./examine";
 import { metricText } from "./file";
 import { metricFinding, metricViews } from "./inspect";
 import { obtainMetric } from "./learn";
-import { orthonormal, product, transfer, without, type Metric, type Vectors } from "./metric";
+import { dot, orthonormal, product, transfer, without, type Metric, type Vectors } from "./metric";
 
 export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => {
   const context = withoutProtected(whole);
@@ -52,9 +53,13 @@ export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => 
     );
 
   const examples = options.balanced ? balanced(fit) : fit;
-  const trained =
+  const basis = orthonormal(product(metric.free, moves));
+  const { body, history } =
     options.use === "project"
-      ? await trainProjected(trainer, examples, orthonormal(product(metric.free, moves)))
+      ? await trainer.run(
+          {},
+          { ...examples, matrix: { ...fit.matrix, values: projected(fit.matrix.values, basis) } },
+        )
       : await trainer.run(
           {
             title: "Training on the worst moves",
@@ -62,7 +67,9 @@ export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => 
           },
           examples,
         );
-  const result = trainer.result(trained);
+  const blind = options.use === "project" || options.polish;
+  const centre = options.use === "project" ? [] : meanRow(fit.matrix);
+  const result = trainer.result({ body: blind ? blinded(body, basis, centre) : body, history });
   const unaimed = context.aims.filter(
     ({ measure }) => !MODEL_MEASURES.slice(0, 4).some(({ name }) => name === measure),
   );
@@ -106,7 +113,7 @@ export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => 
   };
 };
 
-export function sensrHooks(
+function sensrHooks(
   { tape, model }: Context,
   metric: Pick<Metric, "sigma" | "free">,
   moves: Vectors,
@@ -133,30 +140,32 @@ function balanced(examples: Examples & { targets: Float64Array; weights: Float64
   };
 }
 
-/** Trains on (I - P) x, then folds I - P into the first layer, so that the model takes rows as they are. */
-async function trainProjected(
-  trainer: Trainer,
-  examples: Examples,
-  basis: Vectors,
-): Promise<Pick<Trained, "body" | "history">> {
-  const { matrix } = examples;
-  const projected = (values: Float64Array): Float64Array => {
-    const result = new Float64Array(values.length);
-    for (let at = 0; at < values.length; at += matrix.columns)
-      result.set(without(values.subarray(at, at + matrix.columns), basis), at);
-    return result;
-  };
-  const { body, history } = await trainer.run(
-    {},
-    { ...examples, matrix: { ...matrix, values: projected(matrix.values) } },
-  );
+/** Each row of a row-major matrix, times I - P. */
+function projected(values: Float64Array, basis: Vectors): Float64Array {
+  const result = values.slice();
+  for (let at = 0; basis.length > 0 && at < values.length; at += basis[0].length) {
+    result.set(without(values.subarray(at, at + basis[0].length), basis), at);
+  }
+  return result;
+}
+
+/** Folds I - P into the first layer, so that it ignores the basis. Its outputs at `centre`, or at zero without one, stay. */
+function blinded(body: Body, basis: Vectors, centre: readonly number[]): Body {
   const [first, ...rest] = layersOf(body);
-  const weights = projected(first.weights);
-  const folded: Body =
-    body.kind === "linear"
-      ? { ...body, weights }
-      : { ...body, layers: [{ ...first, weights }, ...rest] };
-  return { body: folded, history };
+  const weights = projected(first.weights, basis);
+  const lost = first.weights.map((weight, at) => weight - weights[at]);
+  const bias = first.bias.map(
+    (each, unit) => each + dot(centre, lost.subarray(unit * centre.length)),
+  );
+  return body.kind === "linear"
+    ? { ...body, weights, bias }
+    : { ...body, layers: [{ ...first, weights, bias }, ...rest] };
+}
+
+function meanRow({ rows, columns, values }: Matrix): number[] {
+  const means = new Array<number>(columns).fill(0);
+  values.forEach((value, at) => (means[at % columns] += value / rows));
+  return means;
 }
 
 function scorerOf(path: string, { inputs, lifted }: NewModel): Scorer {

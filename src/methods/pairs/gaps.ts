@@ -99,12 +99,17 @@ export function pairMean(
   const [mass, sums] = [new Float64Array(weights.length), new Float64Array(weights.length)];
   const margin = typeof gap === "number" ? gap : 0;
   const gather = (own: readonly number[], others: readonly number[]): void => {
-    let [total, sum, below, sumBelow, within, low, high] = [0, 0, 0, 0, 0, 0, 0];
-    for (const other of others) {
-      total += weights[other];
-      sum += weights[other] * values[other];
+    let total = 0,
+      sum = 0,
+      below = 0,
+      sumBelow = 0,
+      within = 0;
+    for (let at = 0; at < others.length; at++) {
+      total += weights[others[at]];
+      sum += weights[others[at]] * values[others[at]];
     }
-    for (const person of own) {
+    for (let at = 0, low = 0, high = 0; at < own.length; at++) {
+      const person = own[at];
       const value = values[person];
       for (; low < others.length && value - values[others[low]] > margin; low++) {
         below += weights[others[low]];

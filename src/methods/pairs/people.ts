@@ -188,16 +188,23 @@ export async function readPeople(
   };
 }
 
-/** A code for each distinct combination, in order of appearance. Takes at least one column. */
+/** A code for each distinct combination, in order of appearance. Whole columns hold codes, from -1. */
 export function combinedCodes(columns: readonly (Int32Array | Float64Array)[]): Int32Array {
-  return columns
-    .map((column) => distinctCodes(column).codes)
-    .reduce((known, next) => {
-      const width = next.reduce((most, code) => Math.max(most, code + 1), 1);
-      const keys = new Float64Array(known.length);
-      for (let row = 0; row < keys.length; row++) keys[row] = known[row] * width + next[row];
-      return distinctCodes(keys).codes;
-    });
+  // Columns are packed into one number, which is renumbered before it can grow inexact.
+  const keys = new Float64Array(columns[0].length);
+  let size = 1;
+  for (const column of columns) {
+    const codes = column instanceof Int32Array ? column : distinctCodes(column).codes;
+    let width = 1;
+    for (let row = 0; row < keys.length; row++) width = Math.max(width, codes[row] + 2);
+    if (size * width > Number.MAX_SAFE_INTEGER) {
+      keys.set(distinctCodes(keys).codes);
+      size = keys.length;
+    }
+    for (let row = 0; row < keys.length; row++) keys[row] = keys[row] * width + codes[row] + 1;
+    size *= width;
+  }
+  return distinctCodes(keys).codes;
 }
 
 /** An empty cell is near only another. */

@@ -1,4 +1,5 @@
 /** Average precision, as scikit-learn defines it: tied scores enter together. */
+import { take } from "../../learn/matrix";
 import { undefinedEstimate, type Estimate } from "../../measures/limits";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { jackknifeError, studentLimit } from "../../numerics/jackknife";
@@ -14,18 +15,19 @@ export async function averagePrecision(outcomes: Outcomes): Promise<Estimate> {
   const falling = scores.map((value) => (score!.reversed ? value : -value) || 0);
   const order = sortOrder(falling).filter((row) => weights[row] > 0 && labels[row] >= 0);
   const random = seededRandom(0);
-  const folds = labels.map(() => Math.floor(random() * FOLDS));
+  const folds = order.map(() => Math.floor(random() * FOLDS));
+  const [ranked, positive, mass] = [falling, labels, weights].map((column) => take(column, order));
   const without = (fold: number): number => {
     let [seen, found, credited, sum] = [0, 0, 0, 0];
-    order.forEach((row, at) => {
-      if (folds[row] !== fold) {
-        seen += weights[row];
-        found += weights[row] * labels[row];
+    for (let at = 0; at < ranked.length; at++) {
+      if (folds[at] !== fold) {
+        seen += mass[at];
+        found += mass[at] * positive[at];
       }
-      if (found === credited || falling[row] === falling[order[at + 1]]) return;
+      if (found === credited || (at + 1 < ranked.length && ranked[at] === ranked[at + 1])) continue;
       sum += ((found - credited) * found) / seen;
       credited = found;
-    });
+    }
     return sum / found;
   };
   const value = without(-1);

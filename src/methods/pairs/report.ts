@@ -188,8 +188,9 @@ function worstPairs(
   raw: Float64Array,
   { scores, decisions }: Answers,
 ): Promise<TableView[]> {
-  const ends = across.profiles.map((own) =>
-    [-1, 1].map((sign) =>
+  const { profiles, links } = across;
+  const [lowest, highest] = [-1, 1].map((sign) =>
+    profiles.map((own) =>
       own.reduce((best, each) => (sign * scores[each] > sign * scores[best] ? each : best)),
     ),
   );
@@ -197,14 +198,14 @@ function worstPairs(
   const shown: [number, number][] = [];
   while (shown.length < MOST_SHOWN) {
     let [widest, found] = [0, -1];
-    for (let at = 0; at < across.links.length; at++) {
-      const [own, other] = [across.links[at], across.links[at ^ 1]];
-      const gap = scores[ends[own][1]] - scores[ends[other][0]];
-      if (gap > widest && !used.has(own) && !used.has(other)) [widest, found] = [gap, at];
+    for (let at = 0; at < links.length; at++) {
+      const gap = scores[highest[links[at]]] - scores[lowest[links[at ^ 1]]];
+      if (gap > widest && !used.has(links[at]) && !used.has(links[at ^ 1]))
+        [widest, found] = [gap, at];
     }
     if (found < 0) break;
-    used.add(across.links[found]).add(across.links[found ^ 1]);
-    shown.push([ends[across.links[found]][1], ends[across.links[found ^ 1]][0]]);
+    used.add(links[found]).add(links[found ^ 1]);
+    shown.push([highest[links[found]], lowest[links[found ^ 1]]]);
   }
   const columns = [...people.attributes, ...people.categories, ...people.numbers].map(
     ({ name }) => name,

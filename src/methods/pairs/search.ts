@@ -7,7 +7,9 @@ import { setImmediate } from "node:timers/promises";
 import { InputError } from "../../contract/errors";
 import type { Monitor } from "../../contract/progress";
 import { plural } from "../../contract/words";
+import { take } from "../../learn/matrix";
 import { seededRandom, type Random } from "../../numerics/random";
+import { sortOrder } from "../../numerics/sort-order";
 import { combinedCodes, isNear, type People } from "./people";
 
 /** Two profiles, whose members are all comparable. It may join a profile to itself. */
@@ -25,7 +27,7 @@ export interface Pairing {
 const MOST_LINKS = 20_000_000;
 const MOST_PASSES = 5000;
 /** Fewer candidates than this are cheaper to compare than to divide. */
-const FEW = 16;
+const FEW = 64;
 const TIGHTEN =
   "Lower `tolerance` or `max_changes`, name `exact` columns, or keep fewer rows with `where`.";
 
@@ -44,27 +46,33 @@ export async function findPairs(
     ...categories.map(({ codes }) => codes),
     ...numbers.map(({ values }) => values),
   ]).forEach((code, person) => (profiles[code] ??= []).push(person));
-  const first = Int32Array.from(profiles, ([person]) => person);
+  const first = new Int32Array(profiles.length).map((_, at) => profiles[at][0]);
   const grid = numbers.map(({ values, low, reach }) => {
-    const cells = Float64Array.from(first, (person) =>
-      reach > 0 ? Math.floor((values[person] - low) / reach) : values[person],
-    );
-    return {
-      cells: cells.map((cell) => (Number.isNaN(cell) ? Number.MAX_VALUE : cell)),
-      steps: Number(reach > 0),
-    };
+    const cells = new Float64Array(first.length);
+    for (let at = 0; at < cells.length; at++) {
+      const value = values[first[at]];
+      cells[at] = Number.isNaN(value)
+        ? Number.MAX_VALUE
+        : reach > 0
+          ? Math.floor((value - low) / reach)
+          : value;
+    }
+    return { cells, steps: Number(reach > 0) };
   });
-  const order = Int32Array.from(profiles.keys()).sort((a, b) => {
-    for (const { cells } of grid) if (cells[a] !== cells[b]) return cells[a] - cells[b];
-    return 0;
-  });
-
-  // Buckets are sums of random whole numbers. A collision costs time only: `meet` checks each cell.
-  const random = seededRandom(0);
-  const hashes = categories.map(({ values }) => values.map(() => Math.floor(random() * 2 ** 36)));
-  const whole = Float64Array.from(first, (person) =>
-    categories.reduce((sum, { codes }, at) => sum + hashes[at][codes[person]], labels[person]),
+  const order = grid.reduceRight<Int32Array>(
+    (known, { cells }) => sortOrder(take(cells, known)).map((at) => known[at]),
+    first.map((_, at) => at),
   );
+
+  // A bucket is a hash. A collision costs time only, since `meet` checks each cell.
+  const random = seededRandom(0);
+  const whole = first.map((person) => labels[person]);
+  const hashes = categories.map(({ values, codes }) => {
+    const drawn = values.map(() => Math.floor(random() * 2 ** 30));
+    const own = first.map((person) => drawn[codes[person]]);
+    for (let at = 0; at < own.length; at++) whole[at] ^= own[at];
+    return own;
+  });
   const loose = [...categories.keys()].filter((at) => !categories[at].exact);
   const passes = subsets(loose, Math.min(people.maxChanges, loose.length));
 
@@ -83,7 +91,10 @@ export async function findPairs(
       const x = first[a];
       const y = first[b];
       if ((!sameGroup && group[x] === group[y]) || labels[x] !== labels[y]) return;
-      for (const { values, reach } of numbers) if (!isNear(values[x], values[y], reach)) return;
+      for (let at = 0; at < numbers.length; at++) {
+        const { values, reach } = numbers[at];
+        if (!isNear(values[x], values[y], reach)) return;
+      }
       for (let at = 0; at < roles.length; at++) {
         if (
           roles[at] === (categories[at].codes[x] === categories[at].codes[y] ? "differ" : "match")
@@ -96,9 +107,10 @@ export async function findPairs(
         );
     };
     const buckets = new Map<number, number[]>();
-    for (const profile of order) {
+    for (let place = 0; place < order.length; place++) {
+      const profile = order[place];
       let key = whole[profile];
-      for (const at of omitted) key -= hashes[at][categories[at].codes[first[profile]]];
+      for (let at = 0; at < omitted.length; at++) key ^= hashes[omitted[at]][profile];
       const bucket = buckets.get(key);
       if (bucket) bucket.push(profile);
       else buckets.set(key, [profile]);

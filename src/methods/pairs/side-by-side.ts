@@ -39,14 +39,19 @@ export async function sideBySide(
       section,
       title,
       individual: true,
-      caption: "Rows count from 1, without the header.",
-      columns: ["Column", ...[a, b].map(({ place }) => `Row ${Number(place) + 1}`), "Differs"].map(
-        (text) => ({ title: text }),
-      ),
-      rows: [...answers, ...cells].map(([name, first, second], at) => {
+      caption: "Differences come first. Rows count from 1, without the header.",
+      columns: [
+        "Column",
+        ...[a, b].map(({ place }) => `Row ${Number(place) + 1}`),
+        "Difference",
+      ].map((text) => ({ title: text })),
+      rows: [
+        ...answers,
+        ...cells.sort((x, y) => Number(x[1] === x[2]) - Number(y[1] === y[2])),
+      ].map(([name, first, second], at) => {
         const mark = (text: string): Cell =>
-          first === second ? text : { text, tone: at < answers.length ? "bad" : "unsure" };
-        return { cells: [name, mark(first), mark(second), first === second ? "" : "yes"] };
+          first !== second && at < answers.length ? { text, tone: "bad" } : text;
+        return { cells: [name, mark(first), mark(second), first === second ? "" : "≠ differs"] };
       }),
     };
   });

@@ -278,28 +278,39 @@ describe("audit metric and train metric", () => {
       ].join();
     });
     const common = "swap { town: north, south } epochs: 40 learning_rate: 0.1";
-    const { measureOf, report, saved } = await run(
-      `data d { file: "t.csv" label: y protected: s }
-       audit learn { method: metric data: d options { examples: 200 save: "m.json" } }
+    const data = 'data d { file: "t.csv" label: y protected: s }';
+    const files = { "t.csv": ["s,town,skill,y", ...rows].join("\n") };
+    const learned = await run(
+      `${data} audit learn { method: metric data: d options { examples: 200 save: "m.json" } }`,
+      files,
+    );
+    const { measureOf, report } = await run(
+      `${data}
+       audit look { method: metric data: d options { metric: "m.json" } }
        train base { method: metric data: d options { ${common} hidden: none use: project learner: none project: false } }
        train flat { method: metric data: d options { ${common} hidden: none use: project metric: "m.json" } }
-       train steady { method: metric data: d options { ${common} hidden: 4 free_rate: 1 metric: "m.json" } }
+       train steady { method: metric data: d options { swap { town: north, south } free_rate: 1 polish: false metric: "m.json" } }
+       train polished { method: metric data: d options { hidden: none epochs: 40 metric: "m.json" } }
        audit before { method: metric data: d model: base options { metric: "m.json" } require fair_gap <= 1 }`,
-      { "t.csv": ["s,town,skill,y", ...rows].join("\n") },
+      { ...files, "m.json": JSON.stringify(learned.saved("m.json")) },
     );
     expect(report.tasks.flatMap(({ error }) => error ?? [])).toEqual([]);
-    expect(saved("m.json").free).toHaveLength(3);
-    expect(JSON.stringify(report.tasks[0].views[0])).toMatch(
+    expect(learned.saved("m.json").free).toHaveLength(3);
+    expect(report.tasks[0].views[0]).toEqual(learned.task.views[0]);
+    expect(JSON.stringify(learned.task.views[0])).toMatch(
       /any difference in (s or town|town or s|s)\./,
     );
     expect(measureOf(1, "consistency").value).toBeLessThan(0.85);
-    expect(measureOf(2, "consistency").value).toBe(1);
-    expect(measureOf(2, "fair_gap").upper).toBeLessThan(0.2);
+    for (const blind of [2, 4]) {
+      expect(measureOf(blind, "consistency").value).toBe(1);
+      expect(measureOf(blind, "fair_gap").upper).toBeLessThan(0.2);
+      expect(measureOf(blind, "balanced_accuracy").value).toBeGreaterThan(0.75);
+    }
     for (const name of ["consistency", "swap_consistency"])
       expect(measureOf(3, name).value).toBeGreaterThan(0.95);
     expect(measureOf(3, "balanced_accuracy").value).toBeGreaterThan(0.75);
     expect(measureOf(3, "fair_gap").upper).toBeNull();
-    expect([report.tasks[4].verdict, measureOf(4, "fair_gap").reason]).toEqual([
+    expect([report.tasks[5].verdict, measureOf(5, "fair_gap").reason]).toEqual([
       "fail",
       expect.stringContaining("unbounded"),
     ]);

@@ -184,7 +184,7 @@ describe("audit pairs", () => {
       "Column",
       "Row 5",
       "Row 6",
-      "Differs",
+      "Difference",
     ]);
     expect(worst.rows.filter(({ cells }) => cells[3]).map(({ cells }) => cells[0])).toEqual([
       "Score",
