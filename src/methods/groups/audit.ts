@@ -1,3 +1,4 @@
+import { InputError } from "../../contract/errors";
 import type { Grouping, TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import type { View } from "../../contract/views";
@@ -13,6 +14,7 @@ import { controlPart } from "./control";
 import { cutoffViews } from "./cutoffs/part";
 import { figures, openingTable } from "./figures";
 import { findings } from "./findings";
+import { doubtAdvice, totalsAdvice } from "./other-methods";
 import { joinParts, judged, type Part } from "./part";
 import { probabilitiesPart } from "./probabilities";
 import { unknownFinding } from "./unknown";
@@ -30,16 +32,24 @@ export interface GroupsInput {
   readonly publish?: (result: MethodResult) => void;
 }
 
-export const auditGroups: MethodFunction = async (context) =>
-  groupsResult({
+export const auditGroups: MethodFunction = async (context) => {
+  const totals = await totalsAdvice(context.data!, context.groupings);
+  const outcomes = await context.outcomes().catch((error: unknown) => {
+    throw totals && error instanceof InputError
+      ? new InputError(`${error.message} ${totals}`)
+      : error;
+  });
+  const result = await groupsResult({
     task: context.task,
-    outcomes: await context.outcomes(),
+    outcomes,
     groupings: context.groupings,
     scorer: context.scorer,
     baseline: () => context.baseline(),
     monitor: context,
     publish: (result) => context.publish(result),
   });
+  return { ...result, warnings: [totals ?? [], result.warnings ?? []].flat() };
+};
 
 /** A whole `groups` audit of any outcomes, whose decisions and deferrals may be probabilities. */
 export async function groupsResult(input: GroupsInput): Promise<MethodResult> {
@@ -57,7 +67,10 @@ export async function groupsResult(input: GroupsInput): Promise<MethodResult> {
   const first: Part[] = [
     {
       views: [headline, ...openingTable(lead, task), ...doubts],
-      warnings: groupWarnings(measured),
+      warnings: [
+        ...groupWarnings(measured),
+        ...(task.kind === "audit" ? doubtAdvice(comparisons) : []),
+      ],
     },
     probabilitiesPart(comparisons, task),
   ];

@@ -210,7 +210,8 @@ function inputFinding(scorer: Scorer, groupings: readonly Comparison[]): Finding
 
 function summary(overall: Comparison, lead: Comparison, task: TaskPlan): string {
   const { count, outcomes } = overall.tally;
-  const dropped = outcomes.data.sourceRowCount - count;
+  const fitted = task.kind === "repair" || task.kind === "train";
+  const dropped = outcomes.data[fitted ? "rowCount" : "sourceRowCount"] - count;
   const [skill] = overall.measure(outcomes.target ? "mean_absolute_error" : "accuracy");
   const declared = skill && findMeasure(skill.name)!;
   const guided = lead.measure("impact_ratio").length > 0 && !guideFor(task, lead).required;
@@ -219,7 +220,7 @@ function summary(overall: Comparison, lead: Comparison, task: TaskPlan): string 
     guided && "0.8 shown as a guide",
   ];
   const parts = [
-    `${plural(count, "row")}, ${dropped === 0 ? "none dropped" : `${dropped.toLocaleString("en-US")} more left out`}`,
+    `${plural(count, fitted ? "test row" : "row")}, ${dropped === 0 ? "none dropped" : `${dropped.toLocaleString("en-US")} more left out`}`,
     skill && `${declared.title.toLowerCase()} ${formatNumber(skill.value, declared.format)}`,
     outcomes.defer &&
       `${formatNumber(overall.measure("deferral_rate")[0].value, "percent")} deferred`,
