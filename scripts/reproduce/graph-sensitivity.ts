@@ -1,8 +1,9 @@
 /** He et al., "On the Sensitivity of Individual Fairness": PageRank on Twitch-EN, with Jaccard similarity. */
+import { existsSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { Plan } from "../../src/contract/plan";
 import { UNMONITORED } from "../../src/contract/progress";
 import type { TaskReport } from "../../src/contract/report";
-import { readFileSync } from "node:fs";
 import {
   GraphBuilder,
   addAdjacency,
@@ -17,8 +18,6 @@ import { adjacencyVectors, similarPairs } from "../../src/methods/similarity/sim
 import { seededRandom } from "../../src/numerics/random";
 import { conjugateGradients, neumannSeries } from "../../src/numerics/sparse-solve";
 import { runPlan } from "../../src/review/run";
-import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
 import { compare, type Comparison } from "../reproduce-table";
 
 const root = resolve(
@@ -36,7 +35,7 @@ const task = (name: string, kind: string, method: string, options: object): obje
 });
 const { tasks } = await runPlan(
   Plan.parse({
-    data: [{ name: "friendships", file }],
+    data: [{ name: "friendships", file, protected: [] }],
     models: [],
     tasks: [
       task("usual", "audit", "similarity", {}),

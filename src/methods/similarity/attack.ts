@@ -48,9 +48,9 @@ export function randomCorner(similar: Graph, epsilon: number, random: Random): F
 
 const MOST_ROUNDS = 30;
 /** The search ends when a round gains less than this share. */
-const LEAST_GAIN = 1e-3;
+const LEAST_GAIN = 3e-3;
 
-/** The best D found, which bounds the worst case from below. `earlier` is one more place to start. */
+/** The best D found, which bounds the worst case from below. Given `earlier`, it starts only there. */
 export async function worstChange(
   fit: Fit,
   similar: Graph,
@@ -89,11 +89,10 @@ export async function worstChange(
 
   const work = similar.weight.length * fit.outcomes.length;
   const draws = work < 200 ? 32 : work < 20_000 ? 8 : work < 500_000 ? 1 : 0;
-  const starts = [
-    ...(earlier ? [earlier] : []),
-    similar.weight.map(() => 1),
-    ...Array.from({ length: draws }, () => randomCorner(similar, epsilon, random)),
-  ];
+  const drawn = (): Float64Array => randomCorner(similar, epsilon, random);
+  const starts = earlier
+    ? [earlier]
+    : [similar.weight.map(() => 1), ...Array.from({ length: draws }, drawn)];
   const search = threat.attack === "corner" ? climb : ascend;
   // D and -D move outcomes equally far, unless some similarity is too small to lose `epsilon`.
   const lopsided = similar.weight.some((weight) => weight < epsilon);

@@ -18,7 +18,8 @@ export interface DefenceOptions extends Threat {
 
 /**
  * Each epoch takes a signed step down J, projects it back within `gamma` (which Algorithm 2 omits),
- * refits, and attacks afresh. The best epoch is kept. `control` only adds `gamma` to every pair.
+ * refits, and strengthens the attack. The best epoch is attacked afresh too, and is kept if it still
+ * beats the start. `control` only adds `gamma` to every pair.
  */
 export async function defend(
   learner: Learner,
@@ -32,6 +33,10 @@ export async function defend(
     const fit = await learner.fit(similar, lambda, near.fit);
     return { similar, fit, attack: await worstChange(fit, similar, options, near.attack.change) };
   };
+  const afresh = async (stage: Defended): Promise<Defended> => {
+    const attack = await worstChange(stage.fit, stage.similar, options);
+    return attack.distance > stage.attack.distance ? { ...stage, attack } : stage;
+  };
   let [best, current] = [start, start];
   for (let epoch = 0; epoch < epochs; epoch++) {
     await pace("Revising the similarities", epoch / epochs);
@@ -43,9 +48,12 @@ export async function defend(
     current = await attacked(weight, current);
     if (current.attack.distance < best.attack.distance) best = current;
   }
+  await pace("Attacking the revised similarities");
+  best = await afresh(best);
+  if (best.attack.distance >= start.attack.distance) best = start;
   await pace("Trying the control");
   const raised = given.map((w) => w + gamma);
-  return { defended: best, control: await attacked(raised, start) };
+  return { defended: best, control: await afresh(await attacked(raised, start)) };
 }
 
 /** A share of D that is small beside the curvature and large beside the solvers' errors. */

@@ -1,6 +1,7 @@
 /** Smoothed outcomes as the rest of Evenhand takes them: files, scores for later tasks, group measures. */
 import { csvField } from "../../contract/csv";
 import { findMeasure, GROUP_MEASURES } from "../../contract/measures";
+import type { View } from "../../contract/views";
 import type { Dataset } from "../../data/types";
 import type { Outcomes } from "../../measures/outcomes";
 import { readOutcomes } from "../../measures/read-outcomes";
@@ -53,12 +54,19 @@ export async function compareGroups(
   const result = await groupsResult({ task, outcomes, groupings, baseline, monitor: context });
   return {
     ...result,
-    views: result.views.map((view) => ({ ...view, section: view.section ?? "Groups" })),
+    views: result.views.map((view) => ({ ...unfocused(view), section: view.section ?? "Groups" })),
     warnings: [
       ...(result.warnings ?? []),
       "The intervals of rates and errors take nodes as independent. Smoothing ties them together, so those intervals may be too narrow.",
     ],
   };
+}
+
+/** A report keeps no smoothed scores, so it cannot list the rows behind a figure. */
+function unfocused(view: View): View {
+  return JSON.parse(
+    JSON.stringify(view, (key, value: unknown) => (key === "focus" ? undefined : value)),
+  ) as View;
 }
 
 export function scoresFile({ kind, nodes, trained }: Study, found: Evaluation): string {

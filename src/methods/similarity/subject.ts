@@ -75,6 +75,12 @@ export async function subjectOf({ task, options }: Context, parts: Parts): Promi
       given,
       cutoff: outcomes.score ? outcomes.cutoff : HALF,
       truth: await truthOf(outcomes, nodes),
+      notes:
+        outcomes.score && outcomes.positive && !outcomes.cutoff
+          ? [
+              "The decisions do not follow from a cutoff on the scores, so only the scores are compared and smoothed.",
+            ]
+          : [],
     };
   }
   if (kind === "ranking") {

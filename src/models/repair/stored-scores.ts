@@ -58,8 +58,9 @@ export async function scorerFor(stored: StoredScores, data: Dataset): Promise<Sc
     },
     close: async () => {},
   };
-  // Beside a score column, the data's threshold is on that column's scale.
-  const threshold = cutoff ?? (data.plan.score === undefined ? data.plan.threshold : undefined);
+  // Beside a score column or a model, the data's threshold is on that one's scale.
+  const threshold =
+    cutoff ?? (!scorer && data.plan.score === undefined ? data.plan.threshold : undefined);
   return { model, inputs: [], scoreColumn: 0, threshold, notes: [] };
 }
 

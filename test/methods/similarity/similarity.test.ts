@@ -373,7 +373,8 @@ describe("in a spec", () => {
     const { report, find, rows, task } = await run(`
       repair r { method: smooth data: people options { edges: friendships } require bias_reduction >= 80% output: "s.csv" }
       audit again { method: similarity model: r data: people options { edges: friendships } }
-      audit groups { model: r data: people }`);
+      audit groups { model: r data: people }
+      audit against { data: people baseline: r }`);
     expect(task.verdict).toBe("pass");
     expect(find("bias_reduction").value).toBeLessThan(0.81);
     const written = rows("s.csv");
@@ -394,6 +395,7 @@ describe("in a spec", () => {
     const later = (index, name) =>
       report.tasks[index].measures.find((each) => each.name === name && each.by.length === 0)!
         .value;
+    expect(later(3, "change(accuracy)")).toBeCloseTo(-0.2, 12);
     expect(later(1, "individual_bias")).toBeCloseTo(bias, 12);
     expect([
       later(2, "accuracy"),
