@@ -8,7 +8,14 @@ import { shuffle } from "../../src/learn/batches";
 import { matrixFromColumns } from "../../src/learn/matrix";
 import { CATALOG } from "../../src/methods/catalog";
 import { resample } from "../../src/methods/scarce-attribute/attributes";
-import { correlations, dot, radiusOf, solveRobust, solveSlabs, whiten } from "../../src/methods/scarce-attribute/gaussian";
+import {
+  correlations,
+  dot,
+  radiusOf,
+  solveRobust,
+  solveSlabs,
+  whiten,
+} from "../../src/methods/scarce-attribute/gaussian";
 import { seededRandom } from "../../src/numerics/random";
 import { runPlan } from "../../src/review/run";
 import { compileSpec } from "../../src/spec";
@@ -22,24 +29,45 @@ const random = seededRandom(0);
 const normal = randomNormal.source(random)();
 
 /** `cross` has the two inputs' covariances with the label, then with the attribute (appendix G.1). */
-function trials([y1, y2, e1, e2]: number[], count: number): Map<string, [violations: number, error: number]> {
+function trials(
+  [y1, y2, e1, e2]: number[],
+  count: number,
+): Map<string, [violations: number, error: number]> {
   // Four rows whose covariance is exactly that of the inputs, which the paper takes as known.
   const [wide, narrow] = [Math.sqrt(1.1), Math.sqrt(0.9)];
-  const exact = matrixFromColumns([[wide, -wide, narrow, -narrow], [wide, -wide, -narrow, narrow]]);
+  const exact = matrixFromColumns([
+    [wide, -wide, narrow, -narrow],
+    [wide, -wide, -narrow, narrow],
+  ]);
   const whitening = whiten(exact, new Float64Array(4).fill(1));
-  const [label, truth] = [[y1, y2], [e1, e2]].map((each) => whitening.root.to2DArray().map((row) => dot(row, each)));
-  const factor = new CholeskyDecomposition([[1, 0.1, e1], [0.1, 1, e2], [e1, e2, 1]]).lowerTriangularMatrix.to2DArray();
+  const [label, truth] = [
+    [y1, y2],
+    [e1, e2],
+  ].map((each) => whitening.root.to2DArray().map((row) => dot(row, each)));
+  const factor = new CholeskyDecomposition([
+    [1, 0.1, e1],
+    [0.1, 1, e2],
+    [e1, e2, 1],
+  ]).lowerTriangularMatrix.to2DArray();
   const totals = new Map<string, [number, number]>();
   for (let trial = 0; trial < count; trial++) {
     const draws = Array.from({ length: KNOWN }, () => [normal(), normal(), normal()]);
-    const [x1, x2, values] = factor.map((row) => Float64Array.from(draws, (draw) => dot(row, draw)));
+    const [x1, x2, values] = factor.map((row) =>
+      Float64Array.from(draws, (draw) => dot(row, draw)),
+    );
     const inputs = matrixFromColumns([x1, x2]);
     const attribute = correlations(whitening, inputs, values, new Float64Array(KNOWN).fill(1));
     const slabs = Array.from({ length: 27 }, () =>
-      correlations(whitening, inputs, values, resample({ by: ["e"], known: new Int32Array(), values }, random)),
+      correlations(
+        whitening,
+        inputs,
+        values,
+        resample({ by: ["e"], known: new Int32Array(), values }, random),
+      ),
     );
     const problem = { label, attribute, radius: radiusOf(2, KNOWN, 0.95), tolerance: TOLERANCE };
-    const bootstrap = (size: number): number[] => solveSlabs(label, [attribute, ...slabs.slice(0, size)], TOLERANCE);
+    const bootstrap = (size: number): number[] =>
+      solveSlabs(label, [attribute, ...slabs.slice(0, size)], TOLERANCE);
     const answers = {
       baseline: bootstrap(0),
       "S=3": bootstrap(3),
@@ -50,27 +78,39 @@ function trials([y1, y2, e1, e2]: number[], count: number): Map<string, [violati
     };
     for (const [name, a] of Object.entries(answers)) {
       const [violations, error] = totals.get(name) ?? [0, 0];
-      totals.set(name, [violations + Number(dot(a, truth) ** 2 > TOLERANCE) / count, error + (1 - dot(a, label) ** 2) / count]);
+      totals.set(name, [
+        violations + Number(dot(a, truth) ** 2 > TOLERANCE) / count,
+        error + (1 - dot(a, label) ** 2) / count,
+      ]);
     }
   }
   return totals;
 }
 
 function near(what: string, expected: number, ours: number, tolerance: number): Comparison {
-  return { what, published: expected.toFixed(3), ours: ours.toFixed(3), tolerance: `±${tolerance}`, ok: Math.abs(ours - expected) <= tolerance };
+  return {
+    what,
+    published: expected.toFixed(3),
+    ours: ours.toFixed(3),
+    tolerance: `±${tolerance}`,
+    ok: Math.abs(ours - expected) <= tolerance,
+  };
 }
 
 const VIOLATIONS = [0.473, 0.229, 0.106, 0.045, 0, 0];
 const ERRORS = [0.723, 0.757, 0.78, 0.797, 0.845, 0.88];
-compare(`${PAPER}: normal data (the paper only draws these; the figures are an independent prototype's)`, [
-  ...[...trials([0.5, 0.5, 0.4, 0.25], TRIALS)].flatMap(([name, [violations, error]], at) => [
-    near(`${name}: share of ${TRIALS} trials in violation`, VIOLATIONS[at], violations, 0.05),
-    near(`${name}: mean squared error`, ERRORS[at], error, 0.015),
-  ]),
-  ...[...trials([0.5, 0.05, 0.05, 0.25], 100)].map(([name, [, error]]) =>
-    near(`${name}: mean squared error where fairness is free, 100 trials`, 0.75, error, 0.015),
-  ),
-]);
+compare(
+  `${PAPER}: normal data (the paper only draws these; the figures are an independent prototype's)`,
+  [
+    ...[...trials([0.5, 0.5, 0.4, 0.25], TRIALS)].flatMap(([name, [violations, error]], at) => [
+      near(`${name}: share of ${TRIALS} trials in violation`, VIOLATIONS[at], violations, 0.05),
+      near(`${name}: mean squared error`, ERRORS[at], error, 0.015),
+    ]),
+    ...[...trials([0.5, 0.05, 0.05, 0.25], 100)].map(([name, [, error]]) =>
+      near(`${name}: mean squared error where fairness is free, 100 trials`, 0.75, error, 0.015),
+    ),
+  ],
+);
 
 const [train, test] = ["train", "test"].map((part) => reference(`data/adult/adult-${part}.csv`));
 const [header, ...lines] = readFileSync(train, "utf8").trim().split("\n");
@@ -89,7 +129,9 @@ const directory = mkdtempSync(join(tmpdir(), "evenhand-reproduce-"));
 try {
   for (let seed = 0; seed < SEEDS; seed++) {
     const recorded = new Set(shuffle([...lines.keys()], seededRandom(seed)).slice(0, 100));
-    const hidden = lines.map((line, at) => (recorded.has(at) ? line : line.split(",").with(sex, "").join(",")));
+    const hidden = lines.map((line, at) =>
+      recorded.has(at) ? line : line.split(",").with(sex, "").join(","),
+    );
     writeFileSync(join(directory, "train.csv"), [header, ...hidden].join("\n"));
     const roles = 'label: income  positive: ">50K"  protected: sex';
     const tasks = RUNS.map(
@@ -101,7 +143,8 @@ try {
     const report = await runPlan(compileSpec(text, "adult.fair", CATALOG).plan!, { directory });
     report.tasks.forEach(({ measures, error }, at) => {
       if (error) throw new Error(error);
-      const value = (name: string): number => measures.find((each) => each.name === name && !each.group)!.value!;
+      const value = (name: string): number =>
+        measures.find((each) => each.name === name && !each.group)!.value!;
       means[at].gap += value("demographic_parity_difference") / SEEDS;
       means[at].error += (1 - value("accuracy")) / SEEDS;
     });
@@ -110,7 +153,8 @@ try {
   rmSync(directory, { recursive: true });
 }
 // Which 100 rows record sex moves a gap by about 0.05, so few seeds agree no more closely.
-compare(`${PAPER}: Adult, sex recorded for 100 rows, ${SEEDS} seeds (the figures are an independent prototype's)`,
+compare(
+  `${PAPER}: Adult, sex recorded for 100 rows, ${SEEDS} seeds (the figures are an independent prototype's)`,
   RUNS.flatMap(([name, , gap, error], at) => [
     near(`${name}: parity gap`, gap, means[at].gap, 0.05),
     error === undefined

@@ -31,16 +31,29 @@ export const auditInfluence: MethodFunction<InfluenceAuditOptions> = async (cont
   const outcomes = await context.outcomes();
   const judged = await judgedOf(outcomes);
   const usual = await measureGroups(outcomes, context.groupings, task);
-  const groupings = await Promise.all(context.groupings.map((by) => groupsOf(outcomes.data, by, usual.measures)));
+  const groupings = await Promise.all(
+    context.groupings.map((by) => groupsOf(outcomes.data, by, usual.measures)),
+  );
   const risks = groupings.flatMap((groups) => riskDisparities(judged, groups, task));
   const model = smoothModel(context.scorer);
-  const needless = (["training", "pool", "influences"] as const).find((name) => options[name] !== undefined);
+  const needless = (["training", "pool", "influences"] as const).find(
+    (name) => options[name] !== undefined,
+  );
   if (typeof model === "string" && needless) {
-    throw new InputError(`\`${needless}\` in ${task.name} needs a linear model or a network. ${model} Remove the option, or name such a model.`);
+    throw new InputError(
+      `\`${needless}\` in ${task.name} needs a linear model or a network. ${model} Remove the option, or name such a model.`,
+    );
   }
   const rows: Part =
     typeof model === "string"
-      ? { views: [riskFinding(risks, `No row can be blamed for it: that needs a linear model or a network. ${model}`)] }
+      ? {
+          views: [
+            riskFinding(
+              risks,
+              `No row can be blamed for it: that needs a linear model or a network. ${model}`,
+            ),
+          ],
+        }
       : await attribute(context, model, outcomes, groupings);
   return {
     measures: [...usual.measures, ...risks],
@@ -48,7 +61,8 @@ export const auditInfluence: MethodFunction<InfluenceAuditOptions> = async (cont
     warnings: [...outcomes.warnings, ...(rows.warnings ?? [])],
     settings: [...outcomes.settings, ...(rows.settings ?? [])],
     files: rows.files,
-    advise: (requirement, by) => (requirement.measure === "risk_disparity" ? undefined : usual.advise(requirement, by)),
+    advise: (requirement, by) =>
+      requirement.measure === "risk_disparity" ? undefined : usual.advise(requirement, by),
   };
 };
 
@@ -56,7 +70,9 @@ async function judgedOf(outcomes: Outcomes): Promise<Judged> {
   const { label, positive, multiclass, weight = "1", data } = outcomes;
   const wrong = multiclass?.correct
     ? `1 - (${multiclass.correct})`
-    : label && positive && `1 - (${label}) * (${positive}) - (1 - (${label})) * (1 - (${positive}) - (${outcomes.defer ?? 0}))`;
+    : label &&
+      positive &&
+      `1 - (${label}) * (${positive}) - (1 - (${label})) * (1 - (${positive}) - (${outcomes.defer ?? 0}))`;
   if (!wrong) {
     throw new InputError(
       `audit influence needs decisions between classes, and their labels. Give the data block ${data.plan.name} a \`label:\` of classes, and any score a \`threshold:\`.`,
@@ -72,7 +88,13 @@ async function judgedOf(outcomes: Outcomes): Promise<Judged> {
 
 function riskFinding(risks: readonly Measure[], detail: string): FindingView {
   const [worst] = risks.filter(({ value }) => value !== null).sort((a, b) => b.value! - a.value!);
-  if (!worst) return { type: "finding", tone: "unsure", text: "There are no two groups with labels to compare.", detail };
+  if (!worst)
+    return {
+      type: "finding",
+      tone: "unsure",
+      text: "There are no two groups with labels to compare.",
+      detail,
+    };
   const chance = worst.lower! > 0 ? "" : ", which could be chance";
   return {
     type: "finding",
@@ -82,20 +104,37 @@ function riskFinding(risks: readonly Measure[], detail: string): FindingView {
   };
 }
 
-async function attribute(context: Context, smooth: Smooth, outcomes: Outcomes, groupings: readonly Groups[]): Promise<Part> {
+async function attribute(
+  context: Context,
+  smooth: Smooth,
+  outcomes: Outcomes,
+  groupings: readonly Groups[],
+): Promise<Part> {
   const { task, options } = context;
   const scorer = context.scorer!;
   const model = new Jacobian(smooth.body, options.layers);
   const held = await labelledOf(smooth, scorer, outcomes);
   const criterion = criterionOf(task.requirements, options.criterion);
-  const own = groupings.map((groups) => ({ ...groups, codes: held.positions.map((row) => groups.codes[row]) }));
-  const contrasts = contrastsOf(own, held, criterion, { classes: model.classes, positive: scorer.scoreColumn });
+  const own = groupings.map((groups) => ({
+    ...groups,
+    codes: held.positions.map((row) => groups.codes[row]),
+  }));
+  const contrasts = contrastsOf(own, held, criterion, {
+    classes: model.classes,
+    positive: scorer.scoreColumn,
+  });
   const validation: Validation = { ...held, contrasts };
-  const data = options.training === undefined ? outcomes.data : await context.dataset(options.training);
+  const data =
+    options.training === undefined ? outcomes.data : await context.dataset(options.training);
   if (data.plan.label === undefined) {
-    throw new InputError(`The data block ${data.plan.name} has no \`label:\`. Add one, or name the block in \`pool\` instead of \`training\`.`);
+    throw new InputError(
+      `The data block ${data.plan.name} has no \`label:\`. Add one, or name the block in \`pool\` instead of \`training\`.`,
+    );
   }
-  const rows = data === outcomes.data ? held : await labelledOf(smooth, scorer, await readOutcomes(data, scorer, context));
+  const rows =
+    data === outcomes.data
+      ? held
+      : await labelledOf(smooth, scorer, await readOutcomes(data, scorer, context));
   const all = influencesOf(model, validation, rows.matrix, options.step);
   const [accuracy, fairness] = [all.accuracy, all.fairness].map((values) =>
     rows.targets.map((label, row) => values[row * model.classes + label]),
@@ -114,18 +153,42 @@ async function attribute(context: Context, smooth: Smooth, outcomes: Outcomes, g
   const gap = widestGap(validation, model.probabilities(held.matrix));
   const by = listOf([...new Set(contrasts.map((each) => groupingName(each.by)))], "or");
   const subject = `the widest gap in mean score by ${by}${AMONG[criterion]}`;
-  const removal = gap > NO_GAP && model.classes === 2 ? await removalOf(model, validation, rows, order, context) : undefined;
+  const removal =
+    gap > NO_GAP && model.classes === 2
+      ? await removalOf(model, validation, rows, order, context)
+      : undefined;
   const headline: FindingView =
     gap <= NO_GAP
-      ? { type: "finding", tone: "unsure", text: `There is no gap in mean score by ${by}, so influence on it is empty of information.`, detail: "A model that scores everyone alike has none either." }
+      ? {
+          type: "finding",
+          tone: "unsure",
+          text: `There is no gap in mean score by ${by}, so influence on it is empty of information.`,
+          detail: "A model that scores everyone alike has none either.",
+        }
       : removal
         ? removalFinding(removal, gap, order.length, subject)
-        : pushFinding(order.map((row) => pushes[row]), subject, gap);
+        : pushFinding(
+            order.map((row) => pushes[row]),
+            subject,
+            gap,
+          );
   const widening = order.slice(0, options.top).filter((row) => pushes[row] > 0);
-  const pool = options.pool === undefined ? undefined : await poolPart(context, smooth, model, validation);
-  const checked = [...new Set(Array.from({ length: CHECKED_ROWS }, (_, at) => order[Math.round((at * (order.length - 1)) / (CHECKED_ROWS - 1))]))];
-  const steps = checked.map((row) => realStep(model, validation, rows.matrix, { row, label: rows.targets[row], step: options.step }));
-  const miss = checked.reduce((sum, row, at) => sum + Math.abs(steps[at].fairness - fairness[row]), 0) / checked.reduce((sum, row) => sum + Math.abs(fairness[row]), 0);
+  const pool =
+    options.pool === undefined ? undefined : await poolPart(context, smooth, model, validation);
+  const checked = [
+    ...new Set(
+      Array.from(
+        { length: CHECKED_ROWS },
+        (_, at) => order[Math.round((at * (order.length - 1)) / (CHECKED_ROWS - 1))],
+      ),
+    ),
+  ];
+  const steps = checked.map((row) =>
+    realStep(model, validation, rows.matrix, { row, label: rows.targets[row], step: options.step }),
+  );
+  const miss =
+    checked.reduce((sum, row, at) => sum + Math.abs(steps[at].fairness - fairness[row]), 0) /
+    checked.reduce((sum, row) => sum + Math.abs(fairness[row]), 0);
   const check: View = {
     type: "curve",
     section: SECTION,
@@ -134,9 +197,23 @@ async function attribute(context: Context, smooth: Smooth, outcomes: Outcomes, g
     x: { label: "Estimated change", format: "number" },
     y: { label: "Real change", format: "number" },
     series: [
-      { name: "Gap", style: "dots", points: checked.map((row, at) => [1e6 * fairness[row], 1e6 * steps[at].fairness]) },
-      { name: "Loss", style: "dots", points: checked.map((row, at) => [1e6 * accuracy[row], 1e6 * steps[at].accuracy]) },
-      { name: "Exact", style: "dashed", points: [Math.min, Math.max].map((end) => 1e6 * end(...checked.flatMap((row) => [fairness[row], accuracy[row]]))).map((each) => [each, each]) },
+      {
+        name: "Gap",
+        style: "dots",
+        points: checked.map((row, at) => [1e6 * fairness[row], 1e6 * steps[at].fairness]),
+      },
+      {
+        name: "Loss",
+        style: "dots",
+        points: checked.map((row, at) => [1e6 * accuracy[row], 1e6 * steps[at].accuracy]),
+      },
+      {
+        name: "Exact",
+        style: "dashed",
+        points: [Math.min, Math.max]
+          .map((end) => 1e6 * end(...checked.flatMap((row) => [fairness[row], accuracy[row]])))
+          .map((each) => [each, each]),
+      },
     ],
   };
   return {
@@ -144,19 +221,40 @@ async function attribute(context: Context, smooth: Smooth, outcomes: Outcomes, g
       headline,
       ...(removal ? [removalCurve(removal)] : []),
       ...(pool?.views ?? []),
-      rowTable(`The rows of ${data.path} that widen the gap most`, [title, "Label"], widening.map(lineOf)),
+      rowTable(
+        `The rows of ${data.path} that widen the gap most`,
+        [title, "Label"],
+        widening.map(lineOf),
+      ),
       check,
     ],
     warnings: [
-      ...new Set([...held.warnings, ...rows.warnings, ...data.notes.filter(() => data !== outcomes.data), ...(pool?.warnings ?? [])]),
-      ...(gap > NO_GAP && miss > 0.25 ? [`Real steps differ from the estimated influences by ${formatNumber(miss, "percent")}. Lower \`step\`; the ranking stays the same.`] : []),
+      ...new Set([
+        ...held.warnings,
+        ...rows.warnings,
+        ...data.notes.filter(() => data !== outcomes.data),
+        ...(pool?.warnings ?? []),
+      ]),
+      ...(gap > NO_GAP && miss > 0.25
+        ? [
+            `Real steps differ from the estimated influences by ${formatNumber(miss, "percent")}. Lower \`step\`; the ranking stays the same.`,
+          ]
+        : []),
     ],
     settings: [
-      { name: "Influence on", value: `gaps in mean score by ${by}${AMONG[criterion]}, in ${plural(held.matrix.rows, "row")} of ${outcomes.data.path}` },
+      {
+        name: "Influence on",
+        value: `gaps in mean score by ${by}${AMONG[criterion]}, in ${plural(held.matrix.rows, "row")} of ${outcomes.data.path}`,
+      },
       { name: "Step", value: String(options.step) },
     ],
     ...(options.influences !== undefined && {
-      files: { influences: sheetOf([[title, "label", "fairness_influence", "accuracy_influence"], ...order.map(lineOf)]) },
+      files: {
+        influences: sheetOf([
+          [title, "label", "fairness_influence", "accuracy_influence"],
+          ...order.map(lineOf),
+        ]),
+      },
     }),
   };
 }
@@ -170,11 +268,17 @@ function pushFinding(pushes: readonly number[], subject: string, gap: number): F
     type: "finding",
     tone: "neutral",
     text: `${count} of the ${plural(pushes.length, "labelled row")} give a third of the push to widen ${subject}, which is ${formatNumber(gap, "points")}.`,
-    detail: "This assumes one small training step on each row. It does not say what training without them would give.",
+    detail:
+      "This assumes one small training step on each row. It does not say what training without them would give.",
   };
 }
 
-async function poolPart(context: Context, smooth: Smooth, model: Jacobian, validation: Validation): Promise<Part> {
+async function poolPart(
+  context: Context,
+  smooth: Smooth,
+  model: Jacobian,
+  validation: Validation,
+): Promise<Part> {
   const { options } = context;
   const scorer = context.scorer!;
   const data = await context.dataset(options.pool!);
@@ -182,12 +286,14 @@ async function poolPart(context: Context, smooth: Smooth, model: Jacobian, valid
   const influences = influencesOf(model, validation, matrix, options.step);
   const candidates = candidatesOf(influences, options.proxy);
   const { title, names } = await namesOf(data);
-  const lines = candidates.slice(0, options.top).map(({ row, label, fairness }): [string, string, number, number] => [
-    names[positions[row]],
-    scorer.model.classes![label],
-    fairness,
-    influences.accuracy[row * model.classes + label],
-  ]);
+  const lines = candidates
+    .slice(0, options.top)
+    .map(({ row, label, fairness }): [string, string, number, number] => [
+      names[positions[row]],
+      scorer.model.classes![label],
+      fairness,
+      influences.accuracy[row * model.classes + label],
+    ]);
   const finding: FindingView = {
     type: "finding",
     tone: "neutral",
@@ -195,18 +301,28 @@ async function poolPart(context: Context, smooth: Smooth, model: Jacobian, valid
     detail: "`train influence` asks for such labels, and learns from those that come back.",
   };
   const table = rowTable(`The rows of ${data.path} to label next`, [title, "Guessed label"], lines);
-  return { views: [finding, ...(lines.length > 0 ? [table] : [])], warnings: [...data.notes, ...warnings] };
+  return {
+    views: [finding, ...(lines.length > 0 ? [table] : [])],
+    warnings: [...data.notes, ...warnings],
+  };
 }
 
-function rowTable(title: string, first: string[], lines: readonly [string, string, number, number][]): TableView {
+function rowTable(
+  title: string,
+  first: string[],
+  lines: readonly [string, string, number, number][],
+): TableView {
   const millionths = (value: number): Cell => ({ value: 1e6 * value, format: "number" });
   return {
     type: "table",
     section: SECTION,
     individual: true,
     title,
-    caption: "What one training step on the row adds to half the squared gaps, and to the loss, in millionths. Negative helps.",
+    caption:
+      "What one training step on the row adds to half the squared gaps, and to the loss, in millionths. Negative helps.",
     columns: [...first, "On the gap", "On the loss"].map((each) => ({ title: each })),
-    rows: lines.map(([name, label, fairness, accuracy]) => ({ cells: [name, label, millionths(fairness), millionths(accuracy)] })),
+    rows: lines.map(([name, label, fairness, accuracy]) => ({
+      cells: [name, label, millionths(fairness), millionths(accuracy)],
+    })),
   };
 }

@@ -10,6 +10,8 @@ const ENDINGS = {
   rounds: "Every round is done.",
   budget: "The budget of labels is spent.",
   candidates: "No row is left in the pool that would help.",
+  patience:
+    "The last rounds were undone, so no more labels are asked for: see `accuracy_loss` and `patience`.",
   waiting: "More labels are awaited.",
 };
 
@@ -20,7 +22,10 @@ export interface Result extends Standing {
   readonly kept: number;
 }
 
-export function resultFinding(course: Course, [own, first, control]: readonly Result[]): FindingView {
+export function resultFinding(
+  course: Course,
+  [own, first, control]: readonly Result[],
+): FindingView {
   const gap = ({ gap }: Standing): string => formatNumber(gap, "points");
   const accuracy = ({ accuracy }: Standing): string => formatNumber(accuracy, "percent");
   const bought = plural(own.requested, "new label");
@@ -39,7 +44,11 @@ export function resultFinding(course: Course, [own, first, control]: readonly Re
     type: "finding",
     tone: own.gap < Math.min(first.gap, control?.gap ?? Infinity) ? "neutral" : "unsure",
     text,
-    detail: `${ENDINGS[course.ending]} ${beside} These are point values, and assume that the validation rows are like the people whom the model will meet.`.replace("  ", " "),
+    detail:
+      `${ENDINGS[course.ending]} ${beside} These are point values, and assume that the validation rows are like the people whom the model will meet.`.replace(
+        "  ",
+        " ",
+      ),
   };
 }
 
@@ -48,8 +57,11 @@ export function resultTable(results: readonly Result[]): View {
     type: "table",
     section: SECTION,
     title: "Each strategy on the test rows",
-    caption: "All start from one model, share their random draws, and choose a round in the same way. Small differences are chance.",
-    columns: ["Strategy", "Labels requested", "Learnt from", "Gap", "Accuracy"].map((title) => ({ title })),
+    caption:
+      "All start from one model, share their random draws, and choose a round in the same way. Small differences are chance.",
+    columns: ["Strategy", "Labels requested", "Learnt from", "Gap", "Accuracy"].map((title) => ({
+      title,
+    })),
     rows: results.map((each) => ({ cells: [each.name, ...cellsOf(each)] })),
   };
 }
@@ -60,19 +72,30 @@ export function courseViews(courses: readonly Course[], floor: number): View[] {
   const outcome = (each: Checkpoint): Cell => {
     if (each === own.chosen) return { text: "Chosen", tone: "good" };
     if (!each.undone) return "Stands";
-    const why = each.constant ? "the model collapsed to a constant" : each.accuracy < floor ? "too inaccurate" : "nothing was learnt";
+    const why = each.constant
+      ? "the model collapsed to a constant"
+      : each.accuracy < floor
+        ? "too inaccurate"
+        : "nothing was learnt";
     return { text: `Undone: ${why}`, tone: "bad" };
   };
   const curve = (key: "gap" | "accuracy"): View => ({
     type: "curve",
     section: SECTION,
     title: `${key === "gap" ? "The gap" : "Accuracy"} against the labels requested, on the validation rows`,
-    caption: "Rounds that were undone are left out. These rows steer the choice, so they flatter it.",
+    caption:
+      "Rounds that were undone are left out. These rows steer the choice, so they flatter it.",
     x: { label: "Labels requested", format: "count" },
-    y: key === "gap" ? { label: "Gap", format: "points" } : { label: "Accuracy", format: "percent", guides: [{ value: floor, label: "Floor" }] },
+    y:
+      key === "gap"
+        ? { label: "Gap", format: "points" }
+        : { label: "Accuracy", format: "percent", guides: [{ value: floor, label: "Floor" }] },
     series: courses.map(({ strategy, checkpoints }) => {
       let current = checkpoints[0];
-      const points = checkpoints.map((each): [number, number] => [each.requested, (current = each.undone ? current : each)[key]]);
+      const points = checkpoints.map((each): [number, number] => [
+        each.requested,
+        (current = each.undone ? current : each)[key],
+      ]);
       return { name: strategy, style: strategy === own.strategy ? "line" : "dashed", points };
     }),
   });
@@ -83,17 +106,29 @@ export function courseViews(courses: readonly Course[], floor: number): View[] {
       type: "table",
       section: SECTION,
       title: "Rounds, on the validation rows",
-      columns: ["Round", "Labels requested", "Learnt from", "Gap", "Accuracy", "Outcome"].map((title) => ({ title })),
-      rows: own.checkpoints.map((each) => ({ cells: [String(each.round), ...cellsOf(each), outcome(each)] })),
+      columns: ["Round", "Labels requested", "Learnt from", "Gap", "Accuracy", "Outcome"].map(
+        (title) => ({ title }),
+      ),
+      rows: own.checkpoints.map((each) => ({
+        cells: [String(each.round), ...cellsOf(each), outcome(each)],
+      })),
     },
   ];
 }
 
-export function sliceOf(at: Slice["at"], { gap, accuracy, requested, kept }: Omit<Result, "name">): Slice {
+export function sliceOf(
+  at: Slice["at"],
+  { gap, accuracy, requested, kept }: Omit<Result, "name">,
+): Slice {
   const values = { widest_gap: gap, accuracy, labels_requested: requested, labels_kept: kept };
-  const measures = Object.entries(values).map(
-    ([name, value]): Measure => ({ name, by: [], value, lower: value, upper: value, basis: "exact" }),
-  );
+  const measures = Object.entries(values).map(([name, value]): Measure => ({
+    name,
+    by: [],
+    value,
+    lower: value,
+    upper: value,
+    basis: "exact",
+  }));
   return { at, measures };
 }
 

@@ -35,7 +35,9 @@ const auditOptions = z.strictObject({
     .string()
     .optional()
     .meta({ names: "data" })
-    .describe("The labelled rows to score, such as those that the model learnt from. They need no groups. By default the task's data."),
+    .describe(
+      "The labelled rows to score, such as those that the model learnt from. They need no groups. By default the task's data.",
+    ),
   pool: z
     .string()
     .optional()
@@ -64,51 +66,92 @@ const trainOptions = z.strictObject({
   pool: z
     .string()
     .meta({ names: "data" })
-    .describe("The rows that could be labelled. They need no groups. If the block has a `label`, the run is a rehearsal that looks labels up there."),
+    .describe(
+      "The rows that could be labelled. They need no groups. If the block has a `label`, the run is a rehearsal that looks labels up there.",
+    ),
   ask: z
     .string()
     .optional()
     .meta({ names: "output" })
-    .describe("The CSV file to write, with the rows to label next. One that exists is never replaced."),
+    .describe(
+      "The CSV file to write, with the rows to label next. One that exists is never replaced.",
+    ),
   answers: z
     .string()
     .optional()
     .meta({ names: "data" })
     .describe("The data block of that file, once it is filled in and saved under another name."),
-  rounds: z.int().min(1).max(1000).default(10).describe("How often rows are chosen and learnt from."),
+  rounds: z
+    .int()
+    .min(1)
+    .max(1000)
+    .default(10)
+    .describe("How often rows are chosen and learnt from."),
   per_round: z.int().min(1).default(64).describe("How many labels a round requests."),
   refill: z
     .boolean()
     .default(false)
-    .describe("Goes on requesting until `per_round` rows are kept, as the paper does. A round then takes several trips to the labellers."),
+    .describe(
+      "Goes on requesting until `per_round` rows are kept, as the paper does. A round then takes several trips to the labellers.",
+    ),
   budget: z
     .int()
     .min(0)
     .optional()
-    .describe("The most labels to request, kept or not. By default `rounds` times `per_round`, or twice that with `refill`."),
+    .describe(
+      "The most labels to request, kept or not. By default `rounds` times `per_round`, or twice that with `refill`.",
+    ),
   keep: z
     .enum(["helpful", "all"])
     .default("helpful")
-    .describe("Which labelled rows `fair` learns from: those whose true label helps both loss and gap, or all."),
+    .describe(
+      "Which labelled rows `fair` learns from: those whose true label helps both loss and gap, or all.",
+    ),
   accuracy_loss: z
     .number()
     .min(0)
     .max(1)
     .default(0.01)
-    .describe("A round is undone if validation accuracy falls further than this below the first model's."),
+    .describe(
+      "A round is undone if validation accuracy falls further than this below the first model's.",
+    ),
+  patience: z
+    .int()
+    .min(1)
+    .default(2)
+    .describe("Stops asking for labels once this many rounds in a row are undone."),
   strategy: Strategy.default("fair").describe(
     "How rows are chosen: by influence on the gap; at random; by the model's uncertainty; by influence on the loss; " +
       "at random, with mistakes weighted 20; or at random, with fair fine-tuning on the validation rows.",
   ),
-  compare: z.array(Strategy).min(1).optional().describe("More strategies to run in a rehearsal, beside `random`."),
+  compare: z
+    .array(Strategy)
+    .min(1)
+    .optional()
+    .describe("More strategies to run in a rehearsal, beside `random`."),
   checkpoint: z
     .enum(["fairest", "last"])
     .default("fairest")
-    .describe("Which round's model is returned: that with the smallest gap on the validation rows, or the last that was not undone."),
-  validation_rows: z.int().min(4).optional().describe("Uses only a seeded sample of this many validation rows."),
+    .describe(
+      "Which round's model is returned: that with the smallest gap on the validation rows, or the last that was not undone.",
+    ),
+  validation_rows: z
+    .int()
+    .min(4)
+    .optional()
+    .describe("Uses only a seeded sample of this many validation rows."),
   round_steps: z.int().min(1).default(8).describe("The gradient steps in each round."),
-  round_rate: z.number().positive().default(0.01).describe("Their learning rate, with momentum 0.9."),
-  new_share: z.number().min(0).max(1).default(0.5).describe("The share of their rows that are newly labelled."),
+  round_rate: z
+    .number()
+    .positive()
+    .default(0.01)
+    .describe("Their learning rate, with momentum 0.9."),
+  new_share: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.5)
+    .describe("The share of their rows that are newly labelled."),
 });
 export type InfluenceTrainOptions = z.infer<typeof trainOptions>;
 
@@ -124,7 +167,8 @@ export const influenceAudit: MethodDeclaration<typeof auditOptions> = {
     {
       name: "risk_disparity",
       title: "Risk disparity",
-      definition: "A group's share of wrong decisions, minus that of all rows. Above 0, the group is served worse.",
+      definition:
+        "A group's share of wrong decisions, minus that of all rows. Above 0, the group is served worse.",
       scope: "relative",
       range: [-1, 1],
       format: "points",

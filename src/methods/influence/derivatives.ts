@@ -27,7 +27,10 @@ export class Jacobian {
   probabilities(matrix: Matrix): Float64Array {
     const { width } = this;
     const raw = this.model.predict(matrix);
-    if (width === 1) return new Float64Array(2 * raw.length).map((_, at) => sigmoid((at % 2 ? 1 : -1) * raw[at >> 1]));
+    if (width === 1)
+      return new Float64Array(2 * raw.length).map((_, at) =>
+        sigmoid((at % 2 ? 1 : -1) * raw[at >> 1]),
+      );
     for (let start = 0; start < raw.length; start += width) {
       const logits = raw.subarray(start, start + width);
       const highest = Math.max(...logits);
@@ -41,7 +44,9 @@ export class Jacobian {
   hidden(matrix: Matrix): Matrix {
     const columns = this.model.layers.at(-1)!.weights.rows;
     const values = new Float64Array(matrix.rows * columns);
-    this.eachBlock(matrix, (inputs, start) => values.set(this.model.hidden(inputs).view(), start * columns));
+    this.eachBlock(matrix, (inputs, start) =>
+      values.set(this.model.hidden(inputs).view(), start * columns),
+    );
     return { rows: matrix.rows, columns, values };
   }
 
@@ -68,13 +73,22 @@ export class Jacobian {
       const slopes = inputs.tape.filled(0, inputs.rows, width);
       let at = 0;
       const products = this.gradients(inputs, slopes).map((part) => {
-        const along = inputs.tape.tensor(direction.subarray(at, (at += part.size)), part.rows, part.columns);
+        const along = inputs.tape.tensor(
+          direction.subarray(at, (at += part.size)),
+          part.rows,
+          part.columns,
+        );
         return ops.sum(ops.multiply(part, along));
       });
-      const [move] = ops.gradients(products.reduce((sum, each) => ops.add(sum, each)), [slopes]);
+      const [move] = ops.gradients(
+        products.reduce((sum, each) => ops.add(sum, each)),
+        [slopes],
+      );
       moves.set(move.view(), start * width);
     });
-    return width === 1 ? new Float64Array(2 * moves.length).map((_, at) => (at % 2) * moves[at >> 1]) : moves;
+    return width === 1
+      ? new Float64Array(2 * moves.length).map((_, at) => (at % 2) * moves[at >> 1])
+      : moves;
   }
 
   /** The model with `times` `direction` added to its weights. */
@@ -89,14 +103,25 @@ export class Jacobian {
   }
 
   private gradients(inputs: Tensor, slopes: Tensor): Tensor[] {
-    return ops.gradients(ops.sum(ops.multiply(this.model.forward(inputs), slopes)), this.parameters);
+    return ops.gradients(
+      ops.sum(ops.multiply(this.model.forward(inputs), slopes)),
+      this.parameters,
+    );
   }
 
-  private eachBlock({ rows, columns, values }: Matrix, work: (inputs: Tensor, start: number) => void): void {
+  private eachBlock(
+    { rows, columns, values }: Matrix,
+    work: (inputs: Tensor, start: number) => void,
+  ): void {
     const { tape } = this.model;
     for (let start = 0; start < rows; start += BLOCK_ROWS) {
       const end = Math.min(rows, start + BLOCK_ROWS);
-      tape.scope(() => work(tape.tensor(values.subarray(start * columns, end * columns), end - start, columns), start));
+      tape.scope(() =>
+        work(
+          tape.tensor(values.subarray(start * columns, end * columns), end - start, columns),
+          start,
+        ),
+      );
     }
   }
 }

@@ -15,27 +15,51 @@ export type Proxy = "least_influence" | "predicted";
 
 const [DAMPING, CONJUGATE_STEPS] = [0.01, 15];
 
-export function influencesOf(model: Jacobian, validation: Validation, matrix: Matrix, step: number): Influences {
+export function influencesOf(
+  model: Jacobian,
+  validation: Validation,
+  matrix: Matrix,
+  step: number,
+): Influences {
   const held = model.probabilities(validation.matrix);
   const probabilities = model.probabilities(matrix);
   const [accuracy, fairness] = [accuracyLoss, fairnessLoss].map((objective) =>
-    along(model, matrix, probabilities, model.pullBack(validation.matrix, objective(validation, held).slopes), step),
+    along(
+      model,
+      matrix,
+      probabilities,
+      model.pullBack(validation.matrix, objective(validation, held).slopes),
+      step,
+    ),
   );
   return { classes: model.classes, probabilities, accuracy, fairness };
 }
 
-export function proxyLabel({ classes, probabilities, accuracy }: Influences, row: number, proxy: Proxy): number {
-  const own = (values: Float64Array): Float64Array => values.subarray(row * classes, (row + 1) * classes);
-  const costs = proxy === "predicted" ? own(probabilities).map((each) => -each) : own(accuracy).map(Math.abs);
+export function proxyLabel(
+  { classes, probabilities, accuracy }: Influences,
+  row: number,
+  proxy: Proxy,
+): number {
+  const own = (values: Float64Array): Float64Array =>
+    values.subarray(row * classes, (row + 1) * classes);
+  const costs =
+    proxy === "predicted" ? own(probabilities).map((each) => -each) : own(accuracy).map(Math.abs);
   return costs.indexOf(Math.min(...costs));
 }
 
-export function helps({ classes, accuracy, fairness }: Influences, row: number, label: number): boolean {
+export function helps(
+  { classes, accuracy, fairness }: Influences,
+  row: number,
+  label: number,
+): boolean {
   return accuracy[row * classes + label] <= 0 && fairness[row * classes + label] <= 0;
 }
 
 /** The rows that help under their proxy labels, those that narrow the gap most first. */
-export function candidatesOf(influences: Influences, proxy: Proxy): { row: number; label: number; fairness: number }[] {
+export function candidatesOf(
+  influences: Influences,
+  proxy: Proxy,
+): { row: number; label: number; fairness: number }[] {
   const { classes, fairness } = influences;
   return Array.from({ length: fairness.length / classes }, (_, row) => {
     const label = proxyLabel(influences, row, proxy);
@@ -54,9 +78,10 @@ export function realStep(
 ): { accuracy: number; fairness: number } {
   const one = takeRows(matrix, [row]);
   const slopes = model.probabilities(one).map((each, at) => each - Number(at === label));
-  const [before, after] = [model, new Jacobian(model.moved(model.pullBack(one, slopes), -step))].map((each) =>
-    each.probabilities(validation.matrix),
-  );
+  const [before, after] = [
+    model,
+    new Jacobian(model.moved(model.pullBack(one, slopes), -step)),
+  ].map((each) => each.probabilities(validation.matrix));
   const [accuracy, fairness] = [accuracyLoss, fairnessLoss].map(
     (objective) => objective(validation, after).value - objective(validation, before).value,
   );
@@ -67,16 +92,25 @@ export function realStep(
  * Influence on the loss through the inverse of the training loss's curvature, as in Liu et al.,
  * "Influence Selection for Active Learning". Conjugate gradients solve the damped Gauss-Newton system.
  */
-export function curvedInfluence(model: Jacobian, validation: Validation, training: Matrix, matrix: Matrix): Float64Array {
+export function curvedInfluence(
+  model: Jacobian,
+  validation: Validation,
+  training: Matrix,
+  matrix: Matrix,
+): Float64Array {
   const { classes } = model;
-  const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, each, at) => sum + each * b[at], 0);
+  const dot = (a: Float64Array, b: Float64Array): number =>
+    a.reduce((sum, each, at) => sum + each * b[at], 0);
   const p = model.probabilities(training);
   const curve = (direction: Float64Array): Float64Array => {
     const centred = centre(model.pushForward(training, direction), p, classes);
     const slopes = centred.map((move, at) => (p[at] * move) / training.rows);
     return model.pullBack(training, slopes).map((each, at) => each + DAMPING * direction[at]);
   };
-  let rest = model.pullBack(validation.matrix, accuracyLoss(validation, model.probabilities(validation.matrix)).slopes);
+  let rest = model.pullBack(
+    validation.matrix,
+    accuracyLoss(validation, model.probabilities(validation.matrix)).slopes,
+  );
   let [solution, direction] = [rest.map(() => 0), rest];
   for (let count = 0; count < CONJUGATE_STEPS && dot(rest, rest) > 1e-16; count++) {
     const [curved, size] = [curve(direction), dot(rest, rest)];
@@ -90,8 +124,16 @@ export function curvedInfluence(model: Jacobian, validation: Validation, trainin
 }
 
 /** -step * (p - onehot(k))·d for each label k, where d is how the row's logits move along `gradient`. */
-function along(model: Jacobian, matrix: Matrix, probabilities: Float64Array, gradient: Float64Array, step: number): Float64Array {
-  return centre(model.pushForward(matrix, gradient), probabilities, model.classes).map((move) => step * move);
+function along(
+  model: Jacobian,
+  matrix: Matrix,
+  probabilities: Float64Array,
+  gradient: Float64Array,
+  step: number,
+): Float64Array {
+  return centre(model.pushForward(matrix, gradient), probabilities, model.classes).map(
+    (move) => step * move,
+  );
 }
 
 /** d_k - p·d, summed as differences so that a probability near 1 loses no digits. */

@@ -33,7 +33,11 @@ const TICKET = "evenhand_ticket";
 const SKIP = "skip";
 
 /** `labelled` has both labels, in the user's spelling. */
-export async function openPool(context: Context, encoding: Encoding, labelled: FitRows): Promise<Pool> {
+export async function openPool(
+  context: Context,
+  encoding: Encoding,
+  labelled: FitRows,
+): Promise<Pool> {
   const { options, task } = context;
   const columns = encoding.inputs.map(({ name }) => name);
   const whole = await context.dataset(options.pool);
@@ -54,14 +58,22 @@ export async function openPool(context: Context, encoding: Encoding, labelled: F
   const label = labelled.data.column(labelled.data.plan.label!);
   const meanings = new Map<string, { text: string; value: number }>();
   (await labelled.data.texts(label)).forEach((text, row) => {
-    if (text !== null && labelled.label![row] >= 0) meanings.set(outcomeKey(text), { text, value: labelled.label![row] });
+    if (text !== null && labelled.label![row] >= 0)
+      meanings.set(outcomeKey(text), { text, value: labelled.label![row] });
   });
   if (!meanings.has(SKIP)) meanings.set(SKIP, { text: SKIP, value: UNOBTAINABLE });
-  const spellings = listOf([...meanings.values()].map(({ text }) => quoted(text)), "or");
+  const spellings = listOf(
+    [...meanings.values()].map(({ text }) => quoted(text)),
+    "or",
+  );
 
   const labels = new Float64Array(data.rowCount).fill(rehearsal ? UNOBTAINABLE : NaN);
   const answered = new Map<number, string>();
-  const source = rehearsal ? data : options.answers === undefined ? undefined : await context.dataset(options.answers);
+  const source = rehearsal
+    ? data
+    : options.answers === undefined
+      ? undefined
+      : await context.dataset(options.answers);
   if (source) {
     const texts = await source.texts(source.column(source.plan.label ?? label, "label"));
     const tickets = rehearsal ? undefined : await source.texts(source.column(TICKET, "ticket"));
@@ -75,10 +87,18 @@ export async function openPool(context: Context, encoding: Encoding, labelled: F
       const row = tickets ? rows.get(tickets[at] ?? "") : at;
       const value = meanings.get(outcomeKey(text))?.value;
       if (row === undefined) {
-        return refuse(at, `the ticket ${quoted(tickets![at] ?? "")} matches no row of ${data.path}. Keep the pool, the \`inputs\` and the tickets as they were.`);
+        return refuse(
+          at,
+          `the ticket ${quoted(tickets![at] ?? "")} matches no row of ${data.path}. Keep the pool, the \`inputs\` and the tickets as they were.`,
+        );
       }
-      if (value === undefined) return refuse(at, `${quoted(text)} is not a label. Write ${spellings}, or leave it empty.`);
-      if (answered.has(row) && labels[row] !== value) return refuse(at, `this row was labelled ${quoted(answered.get(row)!)} above, and is ${quoted(text)} here. Keep one.`);
+      if (value === undefined)
+        return refuse(at, `${quoted(text)} is not a label. Write ${spellings}, or leave it empty.`);
+      if (answered.has(row) && labels[row] !== value)
+        return refuse(
+          at,
+          `this row was labelled ${quoted(answered.get(row)!)} above, and is ${quoted(text)} here. Keep one.`,
+        );
       labels[row] = value;
       answered.set(row, text);
     }
@@ -92,20 +112,38 @@ export async function openPool(context: Context, encoding: Encoding, labelled: F
     spellings,
     warnings: [
       ...new Set([...data.notes, ...(source?.notes ?? [])]),
-      ...(known > 0 ? [`Left out of the pool: ${plural(known, "row")} of ${data.path} that the task already learns from or is judged on.`] : []),
-      ...(data.plan.weight === undefined ? [] : ["The pool's weights are not used: each new row counts as an average one."]),
+      ...(known > 0
+        ? [
+            `Left out of the pool: ${plural(known, "row")} of ${data.path} that the task already learns from or is judged on.`,
+          ]
+        : []),
+      ...(data.plan.weight === undefined
+        ? []
+        : ["The pool's weights are not used: each new row counts as an average one."]),
     ],
     async sheet(waiting) {
       const { title, names } = await namesOf(data);
       const named = data.plan.key !== undefined && !columns.includes(title);
-      const line = (row: number): (string | null)[] => [ticketOf(row), answered.get(row) ?? null, ...(named ? [names[row]] : []), ...cells[row]];
-      return sheetOf([[TICKET, label, ...(named ? [title] : []), ...columns], ...[...waiting, ...answered.keys()].map(line)]);
+      const line = (row: number): (string | null)[] => [
+        ticketOf(row),
+        answered.get(row) ?? null,
+        ...(named ? [names[row]] : []),
+        ...cells[row],
+      ];
+      return sheetOf([
+        [TICKET, label, ...(named ? [title] : []), ...columns],
+        ...[...waiting, ...answered.keys()].map(line),
+      ]);
     },
   };
 }
 
 /** A labelled test row in the pool would be learnt from. A row is known by its place in one file, or by its key and inputs. */
-async function withoutKnownRows({ task, dataset }: Context, pool: Dataset, columns: readonly string[]): Promise<Dataset> {
+async function withoutKnownRows(
+  { task, dataset }: Context,
+  pool: Dataset,
+  columns: readonly string[],
+): Promise<Dataset> {
   let positions = Array.from({ length: pool.rowCount }, (_, row) => row);
   for (const name of [task.data, task.test].filter((each) => each !== undefined)) {
     const other = await dataset(name);
@@ -113,12 +151,17 @@ async function withoutKnownRows({ task, dataset }: Context, pool: Dataset, colum
     const sameFile = place(other) === place(pool);
     if (!sameFile && (other.plan.key === undefined || pool.plan.key === undefined)) continue;
     const marks = async (data: Dataset): Promise<string[]> =>
-      sameFile ? Array.from(await rowNumbers(data), String) : (await cellsOf(data, [data.plan.key!, ...columns])).map((cells) => JSON.stringify(cells));
+      sameFile
+        ? Array.from(await rowNumbers(data), String)
+        : (await cellsOf(data, [data.plan.key!, ...columns])).map((cells) => JSON.stringify(cells));
     const [taken, own] = [new Set(await marks(other)), await marks(pool)];
     positions = positions.filter((row) => !taken.has(own[row]));
   }
-  if (positions.length > 0) return positions.length === pool.rowCount ? pool : pool.subset(positions);
-  throw new InputError(`Every row of the pool ${pool.plan.name} is among those that ${task.name} learns from or is judged on. Name a block of other rows.`);
+  if (positions.length > 0)
+    return positions.length === pool.rowCount ? pool : pool.subset(positions);
+  throw new InputError(
+    `Every row of the pool ${pool.plan.name} is among those that ${task.name} learns from or is judged on. Name a block of other rows.`,
+  );
 }
 
 async function cellsOf(data: Dataset, names: readonly string[]): Promise<(string | null)[][]> {

@@ -53,17 +53,23 @@ export function contrastsOf(
 ): Contrast[] {
   const usable = groupings.filter(({ keys }) => keys.length > 1);
   if (usable.length === 0) {
-    throw new InputError("Influence needs two groups to compare. Name a column in `protected:` or `by:`, or lower `min_group`.");
+    throw new InputError(
+      "Influence needs two groups to compare. Name a column in `protected:` or `by:`, or lower `min_group`.",
+    );
   }
   const all = Array.from({ length: classes }, (_, at) => at);
   const pairs = (positive === undefined ? all : [positive]).flatMap((own) =>
-    (criterion === "parity" ? [undefined] : criterion === "odds" ? all : [own]).map((label) => ({ own, label })),
+    (criterion === "parity" ? [undefined] : criterion === "odds" ? all : [own]).map((label) => ({
+      own,
+      label,
+    })),
   );
   return usable.flatMap(({ by, keys, codes }) =>
     pairs.map(({ own, label }) => {
       const lists = keys.map((): number[] => []);
       codes.forEach((code, row) => {
-        if (weights[row] > 0 && (label === undefined || targets[row] === label)) lists[code]?.push(row);
+        if (weights[row] > 0 && (label === undefined || targets[row] === label))
+          lists[code]?.push(row);
       });
       const empty = lists.findIndex((list) => list.length === 0);
       if (empty < 0) return { by, class: own, members: lists.map((list) => Int32Array.from(list)) };
@@ -76,7 +82,10 @@ export function contrastsOf(
 }
 
 /** Half the sum of squared gaps, over every pair of groups in every contrast. */
-export function fairnessLoss({ contrasts, weights }: Omit<Validation, "matrix">, probabilities: Float64Array): Objective {
+export function fairnessLoss(
+  { contrasts, weights }: Omit<Validation, "matrix">,
+  probabilities: Float64Array,
+): Objective {
   const classes = probabilities.length / weights.length;
   const slopes = new Float64Array(probabilities.length);
   let value = 0;
@@ -89,7 +98,8 @@ export function fairnessLoss({ contrasts, weights }: Omit<Validation, "matrix">,
       for (const row of rows) {
         const own = pull * weights[row] * probabilities[row * classes + contrast.class];
         for (let at = 0; at < classes; at++)
-          slopes[row * classes + at] += own * (Number(at === contrast.class) - probabilities[row * classes + at]);
+          slopes[row * classes + at] +=
+            own * (Number(at === contrast.class) - probabilities[row * classes + at]);
       }
     });
   }
@@ -97,19 +107,28 @@ export function fairnessLoss({ contrasts, weights }: Omit<Validation, "matrix">,
 }
 
 /** The mean cross-entropy. */
-export function accuracyLoss({ targets, weights }: Omit<Labelled, "matrix">, probabilities: Float64Array): Objective {
+export function accuracyLoss(
+  { targets, weights }: Omit<Labelled, "matrix">,
+  probabilities: Float64Array,
+): Objective {
   const classes = probabilities.length / weights.length;
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   const slopes = probabilities.map((probability, at) => {
     const row = Math.floor(at / classes);
     return (weights[row] / total) * (probability - Number(at % classes === targets[row]));
   });
-  const losses = targets.map((target, row) => -weights[row] * Math.log(Math.max(1e-300, probabilities[row * classes + target])));
+  const losses = targets.map(
+    (target, row) =>
+      -weights[row] * Math.log(Math.max(1e-300, probabilities[row * classes + target])),
+  );
   return { value: losses.reduce((sum, loss) => sum + loss, 0) / total, slopes };
 }
 
 /** The widest gap of any contrast. Given decisions as probabilities of 0 and 1, it is a gap in rates. */
-export function widestGap({ contrasts, weights }: Omit<Validation, "matrix">, probabilities: Float64Array): number {
+export function widestGap(
+  { contrasts, weights }: Omit<Validation, "matrix">,
+  probabilities: Float64Array,
+): number {
   const means = contrasts.map((contrast) => meansOf(contrast, weights, probabilities));
   return Math.max(...means.map((each) => Math.max(...each) - Math.min(...each)));
 }

@@ -46,7 +46,10 @@ export async function removalOf(
   };
   const gapOf = (fit: Linear): number => {
     const raw = linearOutputs(fit, held);
-    return widestGap(validation, new Float64Array(2 * raw.length).map((_, at) => sigmoid((at % 2 ? 1 : -1) * raw[at >> 1])));
+    return widestGap(
+      validation,
+      new Float64Array(2 * raw.length).map((_, at) => sigmoid((at % 2 ? 1 : -1) * raw[at >> 1])),
+    );
   };
   const full = refit([]);
   if (!full) return undefined;
@@ -66,13 +69,27 @@ export async function removalOf(
     return found;
   };
   const random = shuffle([...order], seededRandom(context.task.seed));
-  return { whole, curves: { widening: await curve(order), narrowing: await curve(order.toReversed()), random: await curve(random) } };
+  return {
+    whole,
+    curves: {
+      widening: await curve(order),
+      narrowing: await curve(order.toReversed()),
+      random: await curve(random),
+    },
+  };
 }
 
 /** `own` is the audited model's gap. The fewest rows that account for a third, or else the most that any do. */
-export function removalFinding({ whole, curves }: Removal, own: number, rows: number, subject: string): FindingView {
+export function removalFinding(
+  { whole, curves }: Removal,
+  own: number,
+  rows: number,
+  subject: string,
+): FindingView {
   const least = Math.min(...curves.widening.map(([, gap]) => gap));
-  const [count, gap] = curves.widening.find(([, each]) => each <= Math.max(least, (2 * whole) / 3))!;
+  const [count, gap] = curves.widening.find(
+    ([, each]) => each <= Math.max(least, (2 * whole) / 3),
+  )!;
   const unlike = Math.abs(whole - own) > own / 4;
   const of = `of the ${plural(rows, "labelled row")}`;
   return {
@@ -93,7 +110,8 @@ export function removalCurve({ curves }: Removal): CurveView {
   return {
     type: "curve",
     title: "The gap against the number of rows in doubt",
-    caption: "The last layer is refitted without them. The worst case is the worst that influence finds, and no bound.",
+    caption:
+      "The last layer is refitted without them. The worst case is the worst that influence finds, and no bound.",
     x: { label: "Rows removed", format: "count" },
     y: { label: "Gap in mean score", format: "points" },
     series: [

@@ -20,18 +20,37 @@ export interface Judged {
 const SECTION = "Risk";
 
 /** A group's risk minus everyone's is the others' share times its risk minus theirs. */
-export function riskDisparities({ errors, weights }: Judged, { by, keys, codes }: Groups, { confidence }: TaskPlan): Measure[] {
+export function riskDisparities(
+  { errors, weights }: Judged,
+  { by, keys, codes }: Groups,
+  { confidence }: TaskPlan,
+): Measure[] {
   const tail = (1 - confidence) / (2 * keys.length);
   const riskOf = (keep: (row: number) => boolean): [Estimate, number] => {
-    const [own, counted] = [errors, weights].map((values) => values.filter((_, row) => weights[row] > 0 && keep(row)));
+    const [own, counted] = [errors, weights].map((values) =>
+      values.filter((_, row) => weights[row] > 0 && keep(row)),
+    );
     const moments = momentsOf(own, counted);
-    return [meanEstimate(moments, { heaviest: counted.reduce((most, each) => Math.max(most, each), 0) }), moments.w];
+    return [
+      meanEstimate(moments, { heaviest: counted.reduce((most, each) => Math.max(most, each), 0) }),
+      moments.w,
+    ];
   };
   return keys.map((key, group) => {
-    const [[own, inside], [rest, outside]] = [riskOf((row) => codes[row] === group), riskOf((row) => codes[row] !== group)];
-    const common = { name: "risk_disparity", by, group: [...key], basis: "estimated" } as const;
+    const [[own, inside], [rest, outside]] = [
+      riskOf((row) => codes[row] === group),
+      riskOf((row) => codes[row] !== group),
+    ];
+    const common = { name: "risk_disparity", by, basis: "estimated" } as const;
     if (own.value === null || rest.value === null) {
-      return { ...common, group: [...key], value: null, lower: -1, upper: 1, reason: "The group, or the rest, has no labelled row." };
+      return {
+        ...common,
+        group: [...key],
+        value: null,
+        lower: -1,
+        upper: 1,
+        reason: "The group, or the rest, has no labelled row.",
+      };
     }
     const share = outside / (inside + outside);
     return {
@@ -45,7 +64,12 @@ export function riskDisparities({ errors, weights }: Judged, { by, keys, codes }
 }
 
 /** `usual` are the group measures of the same rows. */
-export function riskViews(risks: readonly Measure[], usual: readonly Measure[], judged: Judged, groupings: readonly Groups[]): View[] {
+export function riskViews(
+  risks: readonly Measure[],
+  usual: readonly Measure[],
+  judged: Judged,
+  groupings: readonly Groups[],
+): View[] {
   const table: View = {
     type: "table",
     section: SECTION,
@@ -60,7 +84,8 @@ export function riskViews(risks: readonly Measure[], usual: readonly Measure[], 
   if (!labels) return [table];
   const rows = groupings.map(({ by, keys, codes }) => {
     const gap = (name: string): number =>
-      usual.find((each) => each.name === `difference(${name})` && each.by.join() === by.join())?.value ?? NaN;
+      usual.find((each) => each.name === `difference(${name})` && each.by.join() === by.join())
+        ?.value ?? NaN;
     const [positives, totals] = [new Float64Array(keys.length), new Float64Array(keys.length)];
     codes.forEach((code, row) => {
       if (code < 0 || !(weights[row] > 0)) return;
@@ -75,10 +100,20 @@ export function riskViews(risks: readonly Measure[], usual: readonly Measure[], 
       gap("selection_rate"),
       gap("precision"),
     ];
-    const cells = values.map((value): Cell => ({ value: Number.isFinite(value) ? value : null, format: "points" }));
+    const cells = values.map((value): Cell => ({
+      value: Number.isFinite(value) ? value : null,
+      format: "points",
+    }));
     return { cells: [groupingName(by), ...cells] };
   });
-  const titles = ["By", "Error gap", "True plus false positive gaps", "Base rate gap", "Parity gap", "Precision gap"];
+  const titles = [
+    "By",
+    "Error gap",
+    "True plus false positive gaps",
+    "Base rate gap",
+    "Parity gap",
+    "Precision gap",
+  ];
   return [
     table,
     {

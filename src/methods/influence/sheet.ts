@@ -11,7 +11,8 @@ export function sheetOf(lines: readonly (readonly (string | number | null)[])[])
 /** Each row's key, or else its number among the file's rows, from 1. */
 export async function namesOf(data: Dataset): Promise<{ title: string; names: string[] }> {
   const { key } = data.plan;
-  if (key === undefined) return { title: "row", names: Array.from(await rowNumbers(data), (row) => String(row + 1)) };
+  if (key === undefined)
+    return { title: "row", names: Array.from(await rowNumbers(data), (row) => String(row + 1)) };
   const title = data.column(key, "key");
   return { title, names: (await data.texts(title)).map((text) => text ?? "") };
 }

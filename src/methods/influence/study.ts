@@ -31,15 +31,26 @@ export function smoothModel(scorer: Scorer | undefined): Smooth | string {
 }
 
 /** The groups that `usual` compares, and each row's. */
-export async function groupsOf(data: Dataset, by: Grouping, usual: readonly Measure[]): Promise<Groups> {
+export async function groupsOf(
+  data: Dataset,
+  by: Grouping,
+  usual: readonly Measure[],
+): Promise<Groups> {
   const keys = usual
-    .filter((each) => each.name === "count" && each.group && each.compared !== false && each.by.join() === by.join())
+    .filter(
+      (each) =>
+        each.name === "count" &&
+        each.group &&
+        each.compared !== false &&
+        each.by.join() === by.join(),
+    )
     .map(({ group }) => group as string[]);
   const places = new Map(keys.map((key, at) => [JSON.stringify(key), at]));
   const columns = await Promise.all(by.map((name) => data.groupColumn(name)));
   const own = await Promise.all(by.map((name) => data.groupCodes(name)));
   const codes = new Int32Array(data.rowCount).map(
-    (_, row) => places.get(JSON.stringify(columns.map(({ values }, at) => values[own[at][row]]))) ?? -1,
+    (_, row) =>
+      places.get(JSON.stringify(columns.map(({ values }, at) => values[own[at][row]]))) ?? -1,
   );
   return { by, keys, codes };
 }
@@ -57,9 +68,11 @@ export async function featuresOf(
     (row) => usable(row) && columns.every((column) => Number.isFinite(column[row])),
   );
   const lack = "no label, no weight, or inputs that the model cannot read";
-  if (positions.length === 0) throw new InputError(`Every row of ${data.path} has ${lack}. Check its data block.`);
+  if (positions.length === 0)
+    throw new InputError(`Every row of ${data.path} has ${lack}. Check its data block.`);
   const left = data.rowCount - positions.length;
-  const warnings = left > 0 ? [`Left out of influence: ${plural(left, "row")} of ${data.path} with ${lack}.`] : [];
+  const warnings =
+    left > 0 ? [`Left out of influence: ${plural(left, "row")} of ${data.path} with ${lack}.`] : [];
   return { matrix: takeRows(matrixFromColumns(columns), positions), positions, warnings };
 }
 
@@ -69,12 +82,26 @@ export async function labelledOf(
   outcomes: Outcomes,
 ): Promise<Labelled & { positions: Int32Array; warnings: string[] }> {
   const { data } = outcomes;
-  const [weights, labels] = await outcomeArrays(outcomes, [outcomes.weight ?? "1", outcomes.label ?? "NULL"]);
+  const [weights, labels] = await outcomeArrays(outcomes, [
+    outcomes.weight ?? "1",
+    outcomes.label ?? "NULL",
+  ]);
   const classes = scorer.model.classes!.map(outcomeKey);
   const targets =
     classes.length === 2
       ? labels.map((label) => (scorer.scoreColumn === 0 ? 1 - label : label))
-      : Float64Array.from(await data.texts(data.plan.label!), (text) => (text === null ? -1 : classes.indexOf(outcomeKey(text))));
-  const features = await featuresOf(model, scorer, data, (row) => targets[row] >= 0 && weights[row] > 0);
-  return { ...features, targets: take(targets, features.positions), weights: take(weights, features.positions) };
+      : Float64Array.from(await data.texts(data.plan.label!), (text) =>
+          text === null ? -1 : classes.indexOf(outcomeKey(text)),
+        );
+  const features = await featuresOf(
+    model,
+    scorer,
+    data,
+    (row) => targets[row] >= 0 && weights[row] > 0,
+  );
+  return {
+    ...features,
+    targets: take(targets, features.positions),
+    weights: take(weights, features.positions),
+  };
 }

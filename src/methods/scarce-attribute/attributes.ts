@@ -44,7 +44,9 @@ export async function openScarce(
   const count = Math.ceil(VALIDATION_SHARE * pooled.count);
   const held = new Set(shuffle(spare, seededRandom(task.seed + 1)).slice(0, count));
   const part = (isHeld: boolean): Promise<FitRows> =>
-    unite(context, [{ rows: pooled, positions: everyRow.filter((row) => held.has(row) === isHeld) }]);
+    unite(context, [
+      { rows: pooled, positions: everyRow.filter((row) => held.has(row) === isHeld) },
+    ]);
   const noise = options.noise === undefined ? [] : [rows.data.column(options.noise, "noise")];
   const trainer = await Trainer.open({
     ...context,
@@ -79,7 +81,9 @@ export async function attributesOf(
   const { data } = some;
   const weights = take(some.weight, positions);
   const attribute = (by: Grouping, all: Float64Array, groups?: number): Attribute => {
-    const known = Int32Array.from(all.keys()).filter((at) => weights[at] > 0 && !Number.isNaN(all[at]));
+    const known = Int32Array.from(all.keys()).filter(
+      (at) => weights[at] > 0 && !Number.isNaN(all[at]),
+    );
     return { by, groups, known, values: take(all, known) };
   };
   const column = continuous && data.column(continuous, "continuous");
@@ -88,10 +92,16 @@ export async function attributesOf(
   );
   const numbers = take(await rowNumbers(data), positions);
   const discrete = grouped.groupings
-    .filter(({ by, keys }) => keys.length > 1 && !(by.length === 1 && data.column(by[0]) === column))
+    .filter(
+      ({ by, keys }) => keys.length > 1 && !(by.length === 1 && data.column(by[0]) === column),
+    )
     .map(({ by, keys, of }) => {
       const codes = numbers.map((number) => of[finest.get(number) ?? -1] ?? -1);
-      return attribute(by, codes.map((code) => (code < 0 ? NaN : code)), keys.length);
+      return attribute(
+        by,
+        codes.map((code) => (code < 0 ? NaN : code)),
+        keys.length,
+      );
     });
   if (!column) return discrete;
   const spelt = grouped.groups.columns.find((name) => data.column(name) === column) ?? column;

@@ -32,7 +32,9 @@ export function chiSquare(
   into?: { slopes: Float64Array; scale: number },
 ): Dependence {
   const parts = Array.from({ length: strata?.columns ?? 1 }, (_, at) =>
-    strata ? weights.map((weight, row) => weight * strata.values[row * strata.columns + at]) : weights,
+    strata
+      ? weights.map((weight, row) => weight * strata.values[row * strata.columns + at])
+      : weights,
   );
   const sizes = parts.map(sum);
   const residuals = parts.flatMap((own, at) => {
@@ -53,7 +55,8 @@ function tableResiduals(
   for (let row = 0; row < rows; row++) {
     for (let r = 0; r < height; r++) {
       const mass = weights[row] * a[row * height + r];
-      if (mass > 0) for (let c = 0; c < width; c++) table[r * width + c] += mass * b[row * width + c];
+      if (mass > 0)
+        for (let c = 0; c < width; c++) table[r * width + c] += mass * b[row * width + c];
     }
   }
   const total = sum(table);

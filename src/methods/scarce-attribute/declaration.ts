@@ -66,7 +66,9 @@ const options = z.strictObject({
 export type ScarceOptions = z.infer<typeof options>;
 
 function dependence(name: string, title: string, definition: string): MeasureDeclaration {
-  const needs = name.startsWith("conditional") ? (["scores", "labels"] as const) : (["scores"] as const);
+  const needs = name.startsWith("conditional")
+    ? (["scores", "labels"] as const)
+    : (["scores"] as const);
   const most = name === "squared_correlation" ? 1 : Infinity;
   return { name, title, definition, needs, scope: "between", range: [0, most], format: "number" };
 }

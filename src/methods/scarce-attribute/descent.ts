@@ -30,14 +30,25 @@ const MOST_ROWS = 1024;
 const [MULTIPLIER_STEP, LEAST_MULTIPLIER, MOST_MULTIPLIER] = [0.05, 1e-3, 30];
 
 /** Bootstrap-S: the limit on the recorded rows, and on resamples of them that are drawn once. */
-export function resampled(limit: Limit, fit: TrainingRows, options: ScarceOptions, random: Random): Constraint {
+export function resampled(
+  limit: Limit,
+  fit: TrainingRows,
+  options: ScarceOptions,
+  random: Random,
+): Constraint {
   const { attribute } = limit;
   const weights = take(fit.weights, attribute.known);
   const draws = Array.from({ length: options.resamples }, () =>
     resample(attribute, random, options.resample_size).map((count, at) => count * weights[at]),
   );
   const strata = strataOf(limit, fit, take(fit.targets, attribute.known));
-  return { ...limit, rows: attribute.known, bins: attributeBins(attribute), strata, weightings: [weights, ...draws] };
+  return {
+    ...limit,
+    rows: attribute.known,
+    bins: attributeBins(attribute),
+    strata,
+    weightings: [weights, ...draws],
+  };
 }
 
 /** The limit on every row, with the attribute's probabilities where it is not recorded. */
@@ -56,7 +67,8 @@ export function descentHooks(
   const first = options.multiplier ?? (task === "binary" ? 10 : 5);
   const mean = sum(targets) / targets.length;
   // A squared error grows with the label's unit, and chi-square does not.
-  const unit = task === "binary" ? 1 : sum(targets.map((each) => (each - mean) ** 2)) / targets.length;
+  const unit =
+    task === "binary" ? 1 : sum(targets.map((each) => (each - mean) ** 2)) / targets.length;
   const ascend = (multiplier: number, excess: number, tolerance: number): number => {
     const rate = options.multiplier_rate;
     if (rate !== undefined) return Math.max(0, multiplier + rate * excess);
@@ -80,7 +92,11 @@ export function descentHooks(
               const { values, gradient } = penaltyOf(constraint, some, raw, task, multipliers);
               const value = sum(values.map((each, at) => each * multipliers[at]));
               values.forEach((each, at) => {
-                multipliers[at] = ascend(multipliers[at], each - constraint.tolerance, constraint.tolerance);
+                multipliers[at] = ascend(
+                  multipliers[at],
+                  each - constraint.tolerance,
+                  constraint.tolerance,
+                );
               });
               return { value: unit * value, gradient: gradient.map((slope) => unit * slope) };
             });
@@ -100,16 +116,30 @@ export function penaltyOf(
 ): { values: number[]; gradient: Float64Array } {
   const sharpness = decisions ? SHARPNESS : 1;
   const scores = task === "binary" ? raw.map((each) => sigmoid(sharpness * each)) : raw;
-  const score = task === "binary" ? probabilityBins(scores) : kernelBins(scores, attribute.known.length);
+  const score =
+    task === "binary" ? probabilityBins(scores) : kernelBins(scores, attribute.known.length);
   const slopes = new Float64Array(score.values.length);
-  const [own, ownStrata] = [takeRows(bins, some), strata && takeRows(strata, some)];
+  const [own, ownStrata] = [narrowRows(bins, some), strata && narrowRows(strata, some)];
   const values = weightings.map(
-    (weights, at) => chiSquare(own, score, take(weights, some), ownStrata, { slopes, scale: multipliers[at] }).value,
+    (weights, at) =>
+      chiSquare(own, score, take(weights, some), ownStrata, { slopes, scale: multipliers[at] })
+        .value,
   );
   const gradient = score
     .back(slopes)
-    .map((slope, row) => (task === "binary" ? slope * sharpness * scores[row] * (1 - scores[row]) : slope));
+    .map((slope, row) =>
+      task === "binary" ? slope * sharpness * scores[row] * (1 - scores[row]) : slope,
+    );
   return { values, gradient };
+}
+
+/** As `takeRows`, whose view of each row costs more than copying so few columns. */
+function narrowRows({ columns, values }: Matrix, rows: Int32Array): Matrix {
+  const taken = new Float64Array(rows.length * columns);
+  for (let at = 0; at < rows.length; at++)
+    for (let bin = 0; bin < columns; bin++)
+      taken[at * columns + bin] = values[rows[at] * columns + bin];
+  return { rows: rows.length, columns, values: taken };
 }
 
 function sampleOf(rows: number, random: Random): Int32Array {
@@ -118,9 +148,17 @@ function sampleOf(rows: number, random: Random): Int32Array {
   );
 }
 
-function strataOf({ within, attribute }: Limit, { task }: TrainingRows, targets: Float64Array): Matrix | undefined {
+function strataOf(
+  { within, attribute }: Limit,
+  { task }: TrainingRows,
+  targets: Float64Array,
+): Matrix | undefined {
   if (within === "all") return undefined;
-  if (within !== "labels") return codeBins(targets.map((label) => Number(label !== within)), 1);
+  if (within !== "labels")
+    return codeBins(
+      targets.map((label) => Number(label !== within)),
+      1,
+    );
   return task === "binary" ? codeBins(targets, 2) : kernelBins(targets, attribute.known.length);
 }
 
@@ -137,9 +175,13 @@ function impute(attribute: Attribute, matrix: Matrix, weights: Float64Array): Ma
     const members = own.map((_, at) => recorded.values[at * columns + bin]);
     if (sum(members) < 0.01) continue;
     const model = fitLogistic(inputs, members, { weights: own.map((each) => each / meanWeight) });
-    linearOutputs(model, matrix).forEach((raw, row) => (values[row * columns + bin] = sigmoid(raw)));
+    linearOutputs(model, matrix).forEach(
+      (raw, row) => (values[row * columns + bin] = sigmoid(raw)),
+    );
   }
-  known.forEach((row, at) => values.set(recorded.values.subarray(at * columns, (at + 1) * columns), row * columns));
+  known.forEach((row, at) =>
+    values.set(recorded.values.subarray(at * columns, (at + 1) * columns), row * columns),
+  );
   for (let start = 0; start < values.length; start += columns) {
     const total = sum(values.subarray(start, start + columns)) || 1;
     for (let bin = 0; bin < columns; bin++) values[start + bin] /= total;

@@ -43,7 +43,12 @@ export async function weighEvidence(
   const measures: Measure[] = [];
   const views: View[] = [];
   const lead = context.aims.find(({ measure }) => !findMeasure(measure))?.measure ?? "chi_square";
-  for (const attribute of await attributesOf(test, [...test.group.keys()], test, options.continuous)) {
+  for (const attribute of await attributesOf(
+    test,
+    [...test.group.keys()],
+    test,
+    options.continuous,
+  )) {
     const { by } = attribute;
     const weights = take(test.weight, attribute.known);
     const readings = new Map<string, Reading | undefined>();
@@ -52,7 +57,10 @@ export async function weighEvidence(
       await setImmediate();
       context.signal.throwIfAborted();
       const usable = new Set(attribute.values).size > 1;
-      readings.set(name, usable ? read(residuals, attribute, weights, task.confidence, random) : undefined);
+      readings.set(
+        name,
+        usable ? read(residuals, attribute, weights, task.confidence, random) : undefined,
+      );
       measures.push(measureOf(name, attribute, readings.get(name)));
     }
     const used = trained.find((each) => sameGrouping(each.by, by))?.known.length ?? 0;
@@ -86,7 +94,9 @@ export function read(
   const own = residuals(weights);
   // Here a resample may lack a small group: that is part of the doubt.
   const draws = Array.from({ length: DRAWS }, () =>
-    residuals(resample({ ...attribute, groups: undefined }, random).map((count, at) => count * weights[at])),
+    residuals(
+      resample({ ...attribute, groups: undefined }, random).map((count, at) => count * weights[at]),
+    ),
   );
   const ascending = (values: number[]): number[] => values.sort((a, b) => a - b);
   const distances = ascending(draws.map((draw) => norm(draw.map((each, at) => each - own[at]))));
@@ -113,16 +123,21 @@ function residualsOf(attribute: Attribute, test: TestRows): Record<string, Resid
   const score = test.target ? kernelBins(scores) : probabilityBins(scores);
   const labels = take((test.label ?? test.target)!, known);
   const labelled = Int32Array.from(labels.keys()).filter((at) => !Number.isNaN(labels[at]));
-  const strata: Matrix = test.target ? kernelBins(take(labels, labelled)) : codeBins(take(labels, labelled), 2);
+  const strata: Matrix = test.target
+    ? kernelBins(take(labels, labelled))
+    : codeBins(take(labels, labelled), 2);
   const [ownBins, ownScore] = [takeRows(bins, labelled), takeRows(score, labelled)];
   return {
     chi_square: (weights) => chiSquare(bins, score, weights).residuals,
     ...(labelled.length > 0 && {
-      conditional_chi_square: (weights) => chiSquare(ownBins, ownScore, take(weights, labelled), strata).residuals,
+      conditional_chi_square: (weights) =>
+        chiSquare(ownBins, ownScore, take(weights, labelled), strata).residuals,
     }),
     squared_correlation(weights) {
       const [{ mean, deviation }, total] = [spreadOf(scores, weights), sum(weights)];
-      const moved = scores.map((each, at) => (deviation > 1e-12 * Math.abs(mean) ? (weights[at] * (each - mean)) / deviation / total : 0));
+      const moved = scores.map((each, at) =>
+        deviation > 1e-12 * Math.abs(mean) ? (weights[at] * (each - mean)) / deviation / total : 0,
+      );
       if (!groups) return [dot(moved, values) / spreadOf(values, weights).deviation || 0];
       const [sums, shares] = [new Float64Array(groups), new Float64Array(groups)];
       values.forEach((group, at) => {
@@ -136,10 +151,22 @@ function residualsOf(attribute: Attribute, test: TestRows): Record<string, Resid
 
 function measureOf(name: string, { by }: Attribute, reading?: Reading): Measure {
   const common = { name, by, basis: "estimated" } as const;
-  if (!reading) return { ...common, value: null, lower: 0, upper: null, reason: "The test rows do not record two different values." };
+  if (!reading)
+    return {
+      ...common,
+      value: null,
+      lower: 0,
+      upper: null,
+      reason: "The test rows do not record two different values.",
+    };
   const { root, radius } = reading;
   const upper = Math.min(name === "squared_correlation" ? 1 : Infinity, (root + radius) ** 2);
-  return { ...common, value: root ** 2, lower: Math.max(0, root - radius) ** 2, upper: upper < Infinity ? upper : null };
+  return {
+    ...common,
+    value: root ** 2,
+    lower: Math.max(0, root - radius) ** 2,
+    upper: upper < Infinity ? upper : null,
+  };
 }
 
 /** In terms of decisions where there are any, since those are what an officer answers for. */
@@ -150,11 +177,20 @@ async function finding(
   own: Measure,
   used: number,
 ): Promise<FindingView> {
-  const required = aims.find((aim) => sameGrouping(aim.by, by) && aim.op.startsWith("<") && findMeasure(aim.measure)?.format === "points");
+  const required = aims.find(
+    (aim) =>
+      sameGrouping(aim.by, by) &&
+      aim.op.startsWith("<") &&
+      findMeasure(aim.measure)?.format === "points",
+  );
   const usual = groups && test.label && !aims.some(({ measure }) => measure === own.name);
   const name = usual ? (required?.measure ?? "demographic_parity_difference") : own.name;
-  const { measures } = usual ? await measureGroups(test.after.outcomes, [by], task) : { measures: [own] };
-  const { upper } = measures.find((each) => each.name === name && each.by.length > 0) ?? { upper: null };
+  const { measures } = usual
+    ? await measureGroups(test.after.outcomes, [by], task)
+    : { measures: [own] };
+  const { upper } = measures.find((each) => each.name === name && each.by.length > 0) ?? {
+    upper: null,
+  };
   const { title, format } = findMeasure(name, scarceAttribute.measures)!;
   const subject = `the ${title.toLowerCase()} by ${groupingName(by)}`;
   const rows = `The ${plural(known.length, "test row")} that record ${groupingName(by)}`;
@@ -182,7 +218,8 @@ function doubtViews(
   const limits = task.requirements.filter(({ measure }) => measure === name);
   const counts = Array.from({ length: 31 }, (_, at) => (known.length * (at + 2)) / 4);
   const worst = (count: number): number => (root + radius * Math.sqrt(known.length / count)) ** 2;
-  const at = (share: number): string => formatNumber(resampled[Math.round(share * (DRAWS - 1))], "number");
+  const at = (share: number): string =>
+    formatNumber(resampled[Math.round(share * (DRAWS - 1))], "number");
   return [
     {
       type: "curve",
@@ -191,8 +228,16 @@ function doubtViews(
       caption:
         `The upper limit, if more or fewer test rows gave the same estimate. Over ${DRAWS} resamples of today's rows, ` +
         `the middle half of the estimates runs from ${at(0.25)} to ${at(0.75)}, and the largest is ${at(1)}.`,
-      x: { label: "Test rows that record it", format: "count", guides: [{ value: known.length, label: "Now" }] },
-      y: { label: title, format: "number", guides: limits.map(({ limit }) => ({ value: limit, label: "Limit" })) },
+      x: {
+        label: "Test rows that record it",
+        format: "count",
+        guides: [{ value: known.length, label: "Now" }],
+      },
+      y: {
+        label: title,
+        format: "number",
+        guides: limits.map(({ limit }) => ({ value: limit, label: "Limit" })),
+      },
       series: [
         { name: "Worst case", style: "line", points: counts.map((count) => [count, worst(count)]) },
         { name: "Estimate", style: "dashed", points: counts.map((count) => [count, root ** 2]) },

@@ -47,7 +47,10 @@ export function reach(shape: Shape, length: number, radius: number, angle: numbe
 }
 
 /** The optimum lies in the plane of the two vectors, so its angle is scanned. The sectors need radius < |attribute|. */
-export function solveRobust({ label, attribute, radius, tolerance }: Problem, shape: Shape): number[] {
+export function solveRobust(
+  { label, attribute, radius, tolerance }: Problem,
+  shape: Shape,
+): number[] {
   const length = norm(attribute);
   const along = unit(length > 0 ? attribute : label);
   const x = dot(label, along);
@@ -57,15 +60,19 @@ export function solveRobust({ label, attribute, radius, tolerance }: Problem, sh
     const worst = reach(shape, length, radius, angle);
     return worst ** 2 <= tolerance + 1e-24 ? 1 : Math.sqrt(tolerance) / worst;
   };
-  const gain = (angle: number): number => longest(angle) * (x * Math.cos(angle) + y * Math.sin(angle));
+  const gain = (angle: number): number =>
+    longest(angle) * (x * Math.cos(angle) + y * Math.sin(angle));
   // The right angle is a point of the first scan: at tolerance 0, no other is feasible.
   let [best, step] = [Math.PI / 2, Math.PI / SCAN_POINTS];
   for (let points = SCAN_POINTS / 2; step > 1e-10; points = 10, step /= 10) {
     const centre = best;
-    for (let at = -points; at <= points; at++) if (gain(centre + at * step) > gain(best)) best = centre + at * step;
+    for (let at = -points; at <= points; at++)
+      if (gain(centre + at * step) > gain(best)) best = centre + at * step;
   }
   const across = y > 0 ? unit(rest) : rest.map(() => 0);
-  return along.map((each, at) => longest(best) * (Math.cos(best) * each + Math.sin(best) * across[at]));
+  return along.map(
+    (each, at) => longest(best) * (Math.cos(best) * each + Math.sin(best) * across[at]),
+  );
 }
 
 /**
@@ -79,7 +86,9 @@ export function solveSlabs(label: Vector, slabs: readonly Vector[], tolerance: n
   const project = (t: number): number[] => {
     const slopes = Float64Array.from(faces, (face) => limit - t * dot(face, label));
     const pushes = nonNegativeMinimum(gram, slopes, new Float64Array(faces.length));
-    return label.map((each, at) => t * each - sum(pushes.map((push, face) => push * faces[face][at])));
+    return label.map(
+      (each, at) => t * each - sum(pushes.map((push, face) => push * faces[face][at])),
+    );
   };
   let [low, high] = [1 / norm(label), 1e4 / norm(label)];
   for (let round = 0; round < 26; round++) {
@@ -92,7 +101,11 @@ export function solveSlabs(label: Vector, slabs: readonly Vector[], tolerance: n
 }
 
 /** Of the first `width` columns. */
-export function whiten({ rows, columns, values }: Matrix, weights: Float64Array, width = columns): Whitening {
+export function whiten(
+  { rows, columns, values }: Matrix,
+  weights: Float64Array,
+  width = columns,
+): Whitening {
   const total = sum(weights);
   const means = Array.from(
     { length: width },
@@ -105,11 +118,18 @@ export function whiten({ rows, columns, values }: Matrix, weights: Float64Array,
       if (own !== 0) for (let j = 0; j <= i; j++) products[i][j] += own * values[row * columns + j];
     }
   }
-  const covariance = means.map((a, i) => means.map((b, j) => products[Math.max(i, j)][Math.min(i, j)] - a * b));
-  const { realEigenvalues: sizes, eigenvectorMatrix: axes } = new EigenvalueDecomposition(covariance, {
-    assumeSymmetric: true,
-  });
-  const scales = sizes.map((size) => (size > RANK_TOLERANCE * Math.max(...sizes) ? size ** -0.5 : 0));
+  const covariance = means.map((a, i) =>
+    means.map((b, j) => products[Math.max(i, j)][Math.min(i, j)] - a * b),
+  );
+  const { realEigenvalues: sizes, eigenvectorMatrix: axes } = new EigenvalueDecomposition(
+    covariance,
+    {
+      assumeSymmetric: true,
+    },
+  );
+  const scales = sizes.map((size) =>
+    size > RANK_TOLERANCE * Math.max(...sizes) ? size ** -0.5 : 0,
+  );
   const root = axes.mmul(Dense.diag(scales)).mmul(axes.transpose());
   return { means, root, rank: scales.filter(Boolean).length };
 }
@@ -124,17 +144,28 @@ export function correlations(
   const { mean, deviation } = spreadOf(amounts, weights);
   const scale = sum(weights) * deviation;
   const covariance = means.map(() => 0);
-  amounts.forEach((amount, row) => {
-    const own = (weights[row] * (amount - mean)) / scale;
+  for (let row = 0; row < amounts.length; row++) {
+    const own = (weights[row] * (amounts[row] - mean)) / scale;
     for (let at = 0; at < means.length; at++) covariance[at] += own * values[row * columns + at];
-  });
+  }
   return root.mmul(Dense.columnVector(covariance)).to1DArray();
 }
 
-export function spreadOf(amounts: Float64Array, weights: Float64Array): { mean: number; deviation: number } {
+export function spreadOf(
+  amounts: Float64Array,
+  weights: Float64Array,
+): { mean: number; deviation: number } {
   const total = sum(weights);
   const mean = dot(amounts, weights) / total;
-  return { mean, deviation: Math.sqrt(dot(amounts.map((each) => (each - mean) ** 2), weights) / total) };
+  return {
+    mean,
+    deviation: Math.sqrt(
+      dot(
+        amounts.map((each) => (each - mean) ** 2),
+        weights,
+      ) / total,
+    ),
+  };
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

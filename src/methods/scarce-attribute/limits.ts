@@ -36,13 +36,20 @@ export function limitsOf(
     return { limits: each.flat(), unaimed: aims.filter((_, at) => each[at].length === 0) };
   }
   const within = criterion === "separation" ? "labels" : "all";
-  const limits = attributes.map(
-    (attribute): Limit => ({ attribute, within, tolerance: tolerance ?? USUAL_TOLERANCE }),
-  );
+  const limits = attributes.map((attribute): Limit => ({
+    attribute,
+    within,
+    tolerance: tolerance ?? USUAL_TOLERANCE,
+  }));
   return { limits, unaimed: [...aims] };
 }
 
-function limitsFor(aim: Aim, attribute: Attribute, rows: TrainingRows, outputs: Float64Array): Limit[] {
+function limitsFor(
+  aim: Aim,
+  attribute: Attribute,
+  rows: TrainingRows,
+  outputs: Float64Array,
+): Limit[] {
   const { measure, limit, op } = aim;
   if (measure.endsWith("chi_square") && !measure.includes("(")) {
     const within = measure === "chi_square" ? "all" : "labels";
@@ -50,7 +57,8 @@ function limitsFor(aim: Aim, attribute: Attribute, rows: TrainingRows, outputs: 
   }
   const ratio = measure.includes("ratio");
   const { groups, known, values } = attribute;
-  if (!groups || rows.task !== "binary" || aim.by.length === 0 || ratio === op.startsWith("<")) return [];
+  if (!groups || rows.task !== "binary" || aim.by.length === 0 || ratio === op.startsWith("<"))
+    return [];
   return comparedLabels(measure).map((label) => {
     const counted = rows.weights.map((weight, row) =>
       label === undefined || rows.targets[row] === label ? weight : 0,
@@ -59,7 +67,8 @@ function limitsFor(aim: Aim, attribute: Attribute, rows: TrainingRows, outputs: 
     const sizes = new Float64Array(groups);
     known.forEach((row, at) => (sizes[values[at]] += counted[row]));
     const [a, b] = sizes.map((size) => size / sum(sizes)).sort();
-    const negated = measure === "impact_ratio" ? rows.favourable === "negative" : measure.includes("_negative_");
+    const negated =
+      measure === "impact_ratio" ? rows.favourable === "negative" : measure.includes("_negative_");
     const gap = ratio ? Math.max(0, 1 - limit) * (negated ? 1 - positive : positive) : limit;
     // Two groups with shares a and b, whose rates are a gap apart, give at least this chi-square.
     const least = (gap ** 2 * a * b) / (a + b) / Math.max(0.01, positive * (1 - positive));

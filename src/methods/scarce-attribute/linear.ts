@@ -13,7 +13,17 @@ import { resample, type Attribute } from "./attributes";
 import { sum } from "./chi-square";
 import type { ScarceOptions } from "./declaration";
 import { SECTION } from "./evidence";
-import { correlations, dot, norm, radiusOf, reach, solveRobust, solveSlabs, spreadOf, whiten } from "./gaussian";
+import {
+  correlations,
+  dot,
+  norm,
+  radiusOf,
+  reach,
+  solveRobust,
+  solveSlabs,
+  spreadOf,
+  whiten,
+} from "./gaussian";
 import type { Problem, Shape, Vector } from "./gaussian";
 import { USUAL_TOLERANCE } from "./limits";
 
@@ -33,17 +43,29 @@ export function fitLinearFair(
   const { fit } = trainer.rows;
   const [attribute] = attributes;
   const name = groupingName(attribute.by);
-  if (fit.task === "binary" || attributes.length > 1 || (attribute.groups ?? 2) > 2 || options.criterion === "separation") {
+  if (
+    fit.task === "binary" ||
+    attributes.length > 1 ||
+    (attribute.groups ?? 2) > 2 ||
+    options.criterion === "separation"
+  ) {
     throw new InputError(
       `In ${task.name}, \`approach: ${approach}\` makes amounts independent of one attribute that is continuous or has two groups. ` +
         "For anything else, use `approach: imputed` and require `chi_square`.",
     );
   }
-  const aims = context.aims.filter(({ measure, op }) => measure === "squared_correlation" && op.startsWith("<"));
-  const tolerance = options.tolerance ?? (aims.length > 0 ? Math.min(...aims.map(({ limit }) => limit)) : USUAL_TOLERANCE);
+  const aims = context.aims.filter(
+    ({ measure, op }) => measure === "squared_correlation" && op.startsWith("<"),
+  );
+  const tolerance =
+    options.tolerance ??
+    (aims.length > 0 ? Math.min(...aims.map(({ limit }) => limit)) : USUAL_TOLERANCE);
   const noise = noiseOf(context, trainer);
   const whitening = whiten(fit.matrix, fit.weights, fit.matrix.columns - (noise ? 1 : 0));
-  const [inputs, weights] = [takeRows(fit.matrix, attribute.known), take(fit.weights, attribute.known)];
+  const [inputs, weights] = [
+    takeRows(fit.matrix, attribute.known),
+    take(fit.weights, attribute.known),
+  ];
   const known = sum(weights) ** 2 / dot(weights, weights);
   const problem: Problem = {
     label: correlations(whitening, fit.matrix, fit.targets, fit.weights),
@@ -59,12 +81,18 @@ export function fitLinearFair(
   }
   const random = seededRandom(task.seed);
   const slab = (): Vector => {
-    const drawn = resample(attribute, random, options.resample_size).map((count, at) => count * weights[at]);
+    const drawn = resample(attribute, random, options.resample_size).map(
+      (count, at) => count * weights[at],
+    );
     return correlations(whitening, inputs, attribute.values, drawn);
   };
   const a =
     approach === "slabs"
-      ? solveSlabs(problem.label, [problem.attribute, ...Array.from({ length: options.resamples }, slab)], tolerance)
+      ? solveSlabs(
+          problem.label,
+          [problem.attribute, ...Array.from({ length: options.resamples }, slab)],
+          tolerance,
+        )
       : solveRobust(problem, approach);
 
   const gain = dot(a, problem.label);
@@ -85,15 +113,23 @@ export function fitLinearFair(
   }
   const { mean, deviation } = spreadOf(fit.targets, fit.weights);
   const direction = whitening.root.mmul(Dense.columnVector([...a])).to1DArray();
-  const slopes = [...direction, ...(noise ? [randomised ? Math.sqrt(blur) / noise.deviation : 0] : [])].map(
-    (each) => each * gain * deviation,
-  );
+  const slopes = [
+    ...direction,
+    ...(noise ? [randomised ? Math.sqrt(blur) / noise.deviation : 0] : []),
+  ].map((each) => each * gain * deviation);
   const bias = mean - dot(slopes, [...whitening.means, ...(noise ? [noise.mean] : [])]);
-  const body = { kind: "linear", weights: Float64Array.from(slopes), bias: Float64Array.of(bias) } as const;
+  const body = {
+    kind: "linear",
+    weights: Float64Array.from(slopes),
+    bias: Float64Array.of(bias),
+  } as const;
   const common = trainer.result({ body, history: [] });
 
   const worst = (times: number): number =>
-    Math.min(1, Math.abs(dot(a, problem.attribute)) + (problem.radius / Math.sqrt(times)) * norm(a)) ** 2;
+    Math.min(
+      1,
+      Math.abs(dot(a, problem.attribute)) + (problem.radius / Math.sqrt(times)) * norm(a),
+    ) ** 2;
   const promise: FindingView = {
     type: "finding",
     tone: worst(1) <= tolerance + 1e-9 ? "neutral" : "unsure",
@@ -110,10 +146,19 @@ export function fitLinearFair(
     type: "finding",
     tone: "unsure",
     text: `The model is randomised: ${formatNumber(blur, "percent")} of the variation in its predictions comes from ${quoted(options.noise ?? "")}.`,
-    detail: "Like people get different predictions. The bound holds only while that column is drawn at random for each person.",
+    detail:
+      "Like people get different predictions. The bound holds only while that column is drawn at random for each person.",
   };
-  const x = { label: `Rows that record ${name} (log 10)`, format: "number", guides: [{ value: Math.log10(attribute.known.length), label: "Now" }] } as const;
-  const curve = (title: string, y: CurveView["y"], valueAt: (times: number) => number | undefined): CurveView => ({
+  const x = {
+    label: `Rows that record ${name} (log 10)`,
+    format: "number",
+    guides: [{ value: Math.log10(attribute.known.length), label: "Now" }],
+  } as const;
+  const curve = (
+    title: string,
+    y: CurveView["y"],
+    valueAt: (times: number) => number | undefined,
+  ): CurveView => ({
     ...{ type: "curve", section: SECTION, title, x: { ...x, guides: [...x.guides] }, y },
     caption: "From the training rows, if more of them left the estimate where it is.",
     series: [
@@ -128,9 +173,15 @@ export function fitLinearFair(
     ],
   });
   const errorAt = (times: number): number | undefined => {
-    const [radius, shape] = [problem.radius / Math.sqrt(times), approach === "slabs" ? "ball" : approach];
+    const [radius, shape] = [
+      problem.radius / Math.sqrt(times),
+      approach === "slabs" ? "ball" : approach,
+    ];
     if (shape !== "ball" && radius >= norm(problem.attribute)) return undefined;
-    return deviation ** 2 * (1 - dot(solveRobust({ ...problem, radius }, shape as Shape), problem.label) ** 2);
+    return (
+      deviation ** 2 *
+      (1 - dot(solveRobust({ ...problem, radius }, shape as Shape), problem.label) ** 2)
+    );
   };
   const errors = [
     { value: errorAt(Infinity) ?? 0, label: "No doubt" },
@@ -142,27 +193,52 @@ export function fitLinearFair(
       promise,
       ...(randomised ? [drawn] : []),
       ...common.views,
-      curve("This model's worst case against the doubt", { label: "Worst squared correlation", format: "number", guides: [{ value: tolerance, label: "Limit" }] }, worst),
-      curve("What recording more would buy", { label: "Mean squared error of the robust model", format: "number", guides: errors }, errorAt),
+      curve(
+        "This model's worst case against the doubt",
+        {
+          label: "Worst squared correlation",
+          format: "number",
+          guides: [{ value: tolerance, label: "Limit" }],
+        },
+        worst,
+      ),
+      curve(
+        "What recording more would buy",
+        { label: "Mean squared error of the robust model", format: "number", guides: errors },
+        errorAt,
+      ),
     ],
     warnings: [
-      ...unaimedWarnings(trainer, context.aims.filter((aim) => !aims.includes(aim))),
+      ...unaimedWarnings(
+        trainer,
+        context.aims.filter((aim) => !aims.includes(aim)),
+      ),
       ...(randomised ? [drawn.text] : []),
       ...common.warnings,
     ],
     settings: [
       { name: "Limit", value: `squared correlation with ${name} at most ${show(tolerance)}` },
-      { name: "Radius of doubt", value: `${show(problem.radius)}, in ${plural(whitening.rank, "dimension")}` },
+      {
+        name: "Radius of doubt",
+        value: `${show(problem.radius)}, in ${plural(whitening.rank, "dimension")}`,
+      },
       ...common.settings.filter((each) => each.name !== "Training"),
     ],
   };
 }
 
 /** The paper's three cases (section 4.1): whether the best unconstrained direction is, or can become, feasible. */
-export function priceOfDoubt({ label, attribute, radius, tolerance }: Problem, shape: Shape, known: number): string {
+export function priceOfDoubt(
+  { label, attribute, radius, tolerance }: Problem,
+  shape: Shape,
+  known: number,
+): string {
   const length = norm(attribute);
-  const angle = Math.acos(Math.max(-1, Math.min(1, dot(label, attribute) / (norm(label) * length || 1))));
-  const free = (times: number): boolean => reach(shape, length, radius / Math.sqrt(times), angle) ** 2 <= tolerance;
+  const angle = Math.acos(
+    Math.max(-1, Math.min(1, dot(label, attribute) / (norm(label) * length || 1))),
+  );
+  const free = (times: number): boolean =>
+    reach(shape, length, radius / Math.sqrt(times), angle) ** 2 <= tolerance;
   if (free(1)) return "The doubt costs no accuracy, so recording more would gain none.";
   if (!free(1e12)) return "Any doubt costs accuracy here, so every further record helps.";
   let times = 1;
@@ -171,7 +247,10 @@ export function priceOfDoubt({ label, attribute, radius, tolerance }: Problem, s
 }
 
 /** The noise column is the last feature. */
-function noiseOf({ options, rows }: Context, trainer: Trainer): { mean: number; deviation: number } | undefined {
+function noiseOf(
+  { options, rows }: Context,
+  trainer: Trainer,
+): { mean: number; deviation: number } | undefined {
   if (options.noise === undefined) return undefined;
   const { matrix, weights, targets } = trainer.rows.fit;
   const values = weights.map((_, row) => matrix.values[(row + 1) * matrix.columns - 1]);
@@ -180,7 +259,8 @@ function noiseOf({ options, rows }: Context, trainer: Trainer): { mean: number; 
   const correlation = dot(products, weights) / (sum(weights) * own.deviation * label.deviation);
   // Five standard errors: chance exceeds them less than once in a million tables.
   const chance = (5 * Math.sqrt(dot(weights, weights))) / sum(weights);
-  if (trainer.rows.encoding.inputs.at(-1)!.type !== "text" && Math.abs(correlation) <= chance) return own;
+  if (trainer.rows.encoding.inputs.at(-1)!.type !== "text" && Math.abs(correlation) <= chance)
+    return own;
   throw new InputError(
     `${rows.data.path}: ${quoted(options.noise)} is no noise: it is text, constant, or related to the label. Fill it with random numbers.`,
   );

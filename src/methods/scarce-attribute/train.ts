@@ -25,7 +25,12 @@ const CAUTIONS = {
   bootstrap:
     "Resampling guarantees nothing, and a network can meet the limit on the few rows that record the attribute and nowhere else. Only the test rows are evidence.",
 };
-const AMONG = { all: "", labels: " within labels", 0: " among negative labels", 1: " among positive labels" };
+const AMONG = {
+  all: "",
+  labels: " within labels",
+  0: " among negative labels",
+  1: " among positive labels",
+};
 
 export const trainScarceAttribute: FitFunction<ScarceOptions> = async (context) => {
   const { options, aims, task } = context;
@@ -41,12 +46,17 @@ export const trainScarceAttribute: FitFunction<ScarceOptions> = async (context) 
   const fit = descends
     ? await descend(context, trainer, attributes, approach)
     : fitLinearFair(context, trainer, attributes, approach);
-  const recorded = attributes.map(({ by, known }) => `${groupingName(by)} for ${known.length.toLocaleString("en-US")}`);
+  const recorded = attributes.map(
+    ({ by, known }) => `${groupingName(by)} for ${known.length.toLocaleString("en-US")}`,
+  );
   return {
     ...fit,
     settings: [
       { name: "Approach", value: approach },
-      { name: "Recorded", value: `${listOf(recorded)} of ${plural(trainer.rows.fit.matrix.rows, "training row")}` },
+      {
+        name: "Recorded",
+        value: `${listOf(recorded)} of ${plural(trainer.rows.fit.matrix.rows, "training row")}`,
+      },
       ...(fit.settings ?? []),
     ],
     evaluate: (test) => weighEvidence(context, test, attributes),
@@ -63,7 +73,8 @@ async function descend(
   const { fit } = trainer.rows;
   const plain = await trainer.baseline();
   // The interval of a gap in rates is about as wide for any model.
-  if (context.pilot && context.aims.every(({ measure }) => findMeasure(measure))) return trainer.result(plain);
+  if (context.pilot && context.aims.every(({ measure }) => findMeasure(measure)))
+    return trainer.result(plain);
   const { limits, unaimed } = limitsOf(context.aims, attributes, options, fit, plain.outputs);
   const random = seededRandom(task.seed);
   const constraints = limits.map((limit) =>
@@ -85,15 +96,33 @@ async function descend(
     section: SECTION,
     title: "Chi-square on the training rows",
     caption: CAUTIONS[approach],
-    columns: ["Limit on", "Limit", "Without it", "With it", ...(approach === "bootstrap" ? ["Lowest resample", "Highest resample"] : [])].map((title) => ({ title })),
+    columns: [
+      "Limit on",
+      "Limit",
+      "Without it",
+      "With it",
+      ...(approach === "bootstrap" ? ["Lowest resample", "Highest resample"] : []),
+    ].map((title) => ({ title })),
     rows: constraints.map((constraint) => {
       const [own, ...others] = valuesOf(constraint, trained);
       const spread = [Math.min, Math.max].map((end) => (others.length > 0 ? end(...others) : null));
-      const values = [constraint.tolerance, valuesOf(constraint, plain)[0], own, ...(approach === "bootstrap" ? spread : [])];
-      return { cells: [nameOf(constraint), ...values.map((value) => ({ value, format: "number" as const }))] };
+      const values = [
+        constraint.tolerance,
+        valuesOf(constraint, plain)[0],
+        own,
+        ...(approach === "bootstrap" ? spread : []),
+      ];
+      return {
+        cells: [
+          nameOf(constraint),
+          ...values.map((value) => ({ value, format: "number" as const })),
+        ],
+      };
     }),
   };
-  const described = limits.map((limit) => `${formatNumber(limit.tolerance, "number")} for ${nameOf(limit)}`);
+  const described = limits.map(
+    (limit) => `${formatNumber(limit.tolerance, "number")} for ${nameOf(limit)}`,
+  );
   return {
     ...common,
     views: [table, ...common.views],

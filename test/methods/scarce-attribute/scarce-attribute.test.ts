@@ -2,7 +2,12 @@ import { join } from "node:path";
 import { randomNormal } from "d3-random";
 import { describe, expect, test } from "vitest";
 import { attributeBins, resample } from "../../../src/methods/scarce-attribute/attributes";
-import { chiSquare, codeBins, kernelBins, probabilityBins } from "../../../src/methods/scarce-attribute/chi-square";
+import {
+  chiSquare,
+  codeBins,
+  kernelBins,
+  probabilityBins,
+} from "../../../src/methods/scarce-attribute/chi-square";
 import { penaltyOf } from "../../../src/methods/scarce-attribute/descent";
 import { read } from "../../../src/methods/scarce-attribute/evidence";
 import { dot, norm, solveRobust, solveSlabs } from "../../../src/methods/scarce-attribute/gaussian";
@@ -15,13 +20,21 @@ const random = seededRandom(1);
 const normal = randomNormal.source(random)();
 const numbers = (count, draw = normal) => Float64Array.from({ length: count }, () => draw());
 const ones = (count) => new Float64Array(count).fill(1);
-const attributeOf = (values, groups?) => ({ by: ["e"], groups, values, known: Int32Array.from(values.keys()) });
+const attributeOf = (values, groups?) => ({
+  by: ["e"],
+  groups,
+  values,
+  known: Int32Array.from(values.keys()),
+});
 
 describe("chi-square", () => {
   test("matches the closed form for probabilities", () => {
     const score = probabilityBins(Float64Array.of(0.9, 0.7, 0.8, 0.2, 0.4, 0.6));
     const slopes = new Float64Array(12);
-    const { value } = chiSquare(codeBins([0, 0, 0, 1, 1, 1], 2), score, ones(6), undefined, { slopes, scale: 1 });
+    const { value } = chiSquare(codeBins([0, 0, 0, 1, 1, 1], 2), score, ones(6), undefined, {
+      slopes,
+      scale: 1,
+    });
     expect(value).toBeCloseTo(1 / 6, 12);
     expect(score.back(slopes)[0]).toBeCloseTo(0.300926, 6);
     expect(score.back(slopes)[5]).toBeCloseTo(-0.25463, 6);
@@ -33,11 +46,22 @@ describe("chi-square", () => {
   });
 
   const cases = ["binary", "regression"].flatMap((task) =>
-    [3, undefined].flatMap((groups) => [false, true].map((separated) => ({ task, groups, separated }))),
+    [3, undefined].flatMap((groups) =>
+      [false, true].map((separated) => ({ task, groups, separated })),
+    ),
   );
   test.each(cases)("has the gradient of finite differences: %o", ({ task, groups, separated }) => {
-    const attribute = attributeOf(groups ? numbers(24).map((_, row) => row % 3) : numbers(24), groups);
-    const labels = task === "binary" ? codeBins(numbers(24, () => Number(random() < 0.5)), 2) : kernelBins(numbers(24));
+    const attribute = attributeOf(
+      groups ? numbers(24).map((_, row) => row % 3) : numbers(24),
+      groups,
+    );
+    const labels =
+      task === "binary"
+        ? codeBins(
+            numbers(24, () => Number(random() < 0.5)),
+            2,
+          )
+        : kernelBins(numbers(24));
     const constraint = {
       ...{ attribute, within: "all", tolerance: 0, decisions: separated },
       bins: attributeBins(attribute),
@@ -47,7 +71,9 @@ describe("chi-square", () => {
     const at = (raw) => penaltyOf(constraint, attribute.known, raw, task, [2, 3]);
     const raw = numbers(24);
     at(raw).gradient.forEach((slope, row) => {
-      const [up, down] = [1e-6, -1e-6].map((step) => dot(at(raw.with(row, raw[row] + step)).values, [2, 3]));
+      const [up, down] = [1e-6, -1e-6].map((step) =>
+        dot(at(raw.with(row, raw[row] + step)).values, [2, 3]),
+      );
       expect(slope).toBeCloseTo((up - down) / 2e-6, 6);
     });
   });
@@ -71,7 +97,12 @@ describe("chi-square", () => {
 });
 
 describe("the normal problem", () => {
-  const problem = { label: [0.476731, 0.476731], attribute: [0.388932, 0.230818], radius: 0.1, tolerance: 0.075 };
+  const problem = {
+    label: [0.476731, 0.476731],
+    attribute: [0.388932, 0.230818],
+    radius: 0.1,
+    tolerance: 0.075,
+  };
 
   test.each([
     ["ball", 0, [0.1146, 0.9934], 0.27901],
@@ -86,25 +117,42 @@ describe("the normal problem", () => {
   test("is feasible, and beaten by no random feasible point, in three dimensions", () => {
     const vector = (scale) => [...numbers(3)].map((each) => each * scale);
     for (let round = 0; round < 12; round++) {
-      const [label, slabs, radius] = [vector(0.3), [vector(0.3), vector(0.3), vector(0.3), vector(0.3)], random() * 0.4];
+      const [label, slabs, radius] = [
+        vector(0.3),
+        [vector(0.3), vector(0.3), vector(0.3), vector(0.3)],
+        random() * 0.4,
+      ];
       const worsts = [
         (a) => Math.abs(dot(a, slabs[0])) + radius * norm(a),
         (a) => Math.max(...slabs.map((slab) => Math.abs(dot(a, slab)))),
       ];
-      const answers = [solveRobust({ label, attribute: slabs[0], radius, tolerance: 0.04 }, "ball"), solveSlabs(label, slabs, 0.04)];
+      const answers = [
+        solveRobust({ label, attribute: slabs[0], radius, tolerance: 0.04 }, "ball"),
+        solveSlabs(label, slabs, 0.04),
+      ];
       answers.forEach((a, at) => {
         const stretch = (v) => Math.max(norm(v), worsts[at](v) / 0.2);
         expect(stretch(a)).toBeLessThan(1 + 1e-4);
-        const rivals = Array.from({ length: 1500 }, () => vector(1)).map((v) => dot(v, label) / stretch(v));
+        const rivals = Array.from({ length: 1500 }, () => vector(1)).map(
+          (v) => dot(v, label) / stretch(v),
+        );
         expect(dot(a, label)).toBeGreaterThan(Math.max(...rivals) - 1e-6);
       });
     }
   });
 
   test("solves the sector as the slabs along its arc", () => {
-    const [length, angle] = [norm(problem.attribute), Math.atan2(problem.attribute[1], problem.attribute[0])];
-    const arc = Array.from({ length: 21 }, (_, at) => angle + (at / 10 - 1) * Math.asin(0.1 / length));
-    const slabs = arc.map((each) => [Math.cos(each), Math.sin(each)].map((part) => part * (length + 0.1)));
+    const [length, angle] = [
+      norm(problem.attribute),
+      Math.atan2(problem.attribute[1], problem.attribute[0]),
+    ];
+    const arc = Array.from(
+      { length: 21 },
+      (_, at) => angle + (at / 10 - 1) * Math.asin(0.1 / length),
+    );
+    const slabs = arc.map((each) =>
+      [Math.cos(each), Math.sin(each)].map((part) => part * (length + 0.1)),
+    );
     const a = solveSlabs(problem.label, slabs, 0.075);
     solveRobust(problem, "sector").forEach((each, at) => expect(each).toBeCloseTo(a[at], 4));
   });
@@ -128,7 +176,7 @@ describe("the task", () => {
     });
     return ["g,e,proxy,merit,draw,amount,y", ...lines].join("\n");
   }
-  const files = { "fit.csv": table(900, 120), "test.csv": table(900, 900) };
+  const files = { "fit.csv": table(900, 300), "test.csv": table(900, 900) };
   const run = (roles, task) =>
     reportOf(
       folderWith({
@@ -139,42 +187,63 @@ describe("the task", () => {
       ["run", "a.fair"],
     );
   const texts = ({ views }) => views.map(({ text }) => text).join("\n");
+  const AMOUNTS = "label: amount  protected: e  groups { e { cuts: 0 } }";
   const SMALL = "inputs: proxy, merit  test: t";
 
   test("closes a gap on rows that it never saw", async () => {
-    const { find, task } = await run("label: y  protected: g", `${SMALL}  options { hidden: none  epochs: 120 }  require demographic_parity_difference <= 0.16`);
+    const { find, task } = await run(
+      "label: y  protected: g",
+      `${SMALL}  options { hidden: none  epochs: 80 }  margin: 0.14  require demographic_parity_difference <= 0.16`,
+    );
     expect(task.verdict).toBe("pass");
     expect(find("accuracy").value).toBeGreaterThan(0.68);
     const { upper } = find("demographic_parity_difference", ["g"]);
-    expect(texts(task)).toContain(`900 test rows that record g put the demographic parity difference by g at no more than ${(100 * upper).toFixed(1)} points`);
+    expect(texts(task)).toContain(
+      `900 test rows that record g put the demographic parity difference by g at no more than ${(100 * upper).toFixed(1)} points`,
+    );
   });
 
   test("holds a randomised regression within its limit, and needs noise for it", async () => {
-    const task = (options) => `${SMALL}  margin: 0  options { continuous: e ${options} }  require squared_correlation <= 0.05`;
-    const { find, warnings } = await run("label: amount", task("noise: draw"));
-    expect(find("squared_correlation", ["e"]).value).toBeLessThan(0.05);
+    const task = (options) =>
+      `${SMALL}  margin: 0  options { continuous: e ${options} }  require squared_correlation <= 0.03`;
+    const { find, warnings } = await run(AMOUNTS, task("noise: draw"));
+    expect(find("squared_correlation", ["e"]).value).toBeLessThan(0.03);
     expect(find("mean_squared_error").value).toBeLessThan(2);
     expect(warnings).toContain("The model is randomised");
-    expect((await run("label: amount", task(""))).task.error).toMatch(/noise; shrinking its weights/);
+    expect((await run(AMOUNTS, task(""))).task.error).toMatch(/noise; shrinking its weights/);
   });
 
   test("resamples a continuous attribute within labels", async () => {
-    const options = "continuous: e  approach: bootstrap  resamples: 2  criterion: separation  hidden: none  epochs: 25";
+    const options =
+      "continuous: e  approach: bootstrap  resamples: 2  criterion: separation  hidden: none  epochs: 25";
     const { task } = await run("label: y", `inputs: proxy, merit  options { ${options} }`);
-    const [, , before, after] = task.views.find(({ title }) => title === "Chi-square on the training rows").rows[0].cells;
+    const [, , before, after] = task.views.find(
+      ({ title }) => title === "Chi-square on the training rows",
+    ).rows[0].cells;
     expect(after.value).toBeLessThan(before.value);
   });
 
   test("says when the test rows bound nothing, and refuses the attribute as an input", async () => {
-    const few = await run("label: y  protected: g  exclude { e: 0.3..9.0 }", "inputs: proxy, merit  options { hidden: none  epochs: 20 }  require chi_square <= 0.1");
+    const few = await run(
+      "label: y  protected: g  exclude { e: 0.1..9.0 }",
+      "inputs: proxy, merit  options { hidden: none  epochs: 20 }  require chi_square <= 0.1",
+    );
     expect(few.task.verdict).toBe("inconclusive");
     expect(texts(few.task)).toContain("too few to bound");
-    expect((await run("label: y  protected: g", "inputs: g, merit")).task.error).toMatch(/Remove it from `inputs`/);
+    expect((await run("label: y  protected: g", "inputs: g, merit")).task.error).toMatch(
+      /Remove it from `inputs`/,
+    );
   });
 
   test("runs the example", async () => {
-    const { task } = await reportOf(join(import.meta.dirname, "../../../examples/doubt"), ["run", "scarce-attribute.fair"]);
+    const { task } = await reportOf(join(import.meta.dirname, "../../../examples/doubt"), [
+      "run",
+      "scarce-attribute.fair",
+    ]);
     expect(task.error).toBeUndefined();
-    expect(task.settings).toContainEqual({ name: "Recorded", value: "surveyed_race for 199 of 1,269 training rows" });
+    expect(task.settings).toContainEqual({
+      name: "Recorded",
+      value: "surveyed_race for 199 of 1,269 training rows",
+    });
   });
 });
