@@ -1,14 +1,15 @@
 // An epoch of a 100-64-64-1 network on 30,000 rows, batch 256, against scikit-learn's MLPClassifier.
 // Both fit the same rows with Adam on one thread. A figure is the CPU time of a whole fit, with its
 // set-up, over its epochs: the least of several fits, taken in turns, after one to warm up.
-import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { randomNormal } from "d3-random";
 import type { Examples } from "../../src/learn/examples";
 import { train } from "../../src/learn/train";
 import { seededRandom } from "../../src/numerics/random";
+import { findPython } from "../python";
 
 const [ROWS, INPUTS, EPOCHS, ROUNDS] = [30_000, 100, 10, 3];
 
@@ -64,19 +65,6 @@ function fitPeer(python: string, files: readonly string[]): Fit[] {
   return JSON.parse(execFileSync(python, ["-c", PEER, ...files], { env, encoding: "utf8" }));
 }
 
-function findPython(): string | undefined {
-  if (process.env.EVENHAND_PYTHON) return process.env.EVENHAND_PYTHON;
-  const prefix = join(import.meta.dirname, "../../node_modules/.cache/scikit-learn");
-  const python = join(prefix, process.platform === "win32" ? "python.exe" : "bin/python");
-  if (!existsSync(python)) {
-    const create = ["create", "-q", "-y", "-p", prefix, "--override-channels", "-c", "conda-forge"];
-    spawnSync("micromamba", [...create, "scikit-learn"], {
-      stdio: ["ignore", "ignore", "inherit"],
-    });
-  }
-  return existsSync(python) ? python : undefined;
-}
-
 const python = findPython();
 const examples = makeExamples();
 const folder = mkdtempSync(join(tmpdir(), "evenhand-bench-"));
@@ -100,8 +88,7 @@ for (const { name, milliseconds, loss } of best.values()) {
   console.log(`${name}: ${milliseconds.toFixed(1)} ms an epoch, final loss ${loss.toFixed(3)}`);
 }
 const [ours, ...peers] = [...best.values()].map((fit) => fit.milliseconds);
-console.log(
-  python
-    ? `Evenhand is ${(Math.min(...peers) / ours).toFixed(2)} times as fast as the faster peer (target: 1 or more)`
-    : "Skipped the peer: set EVENHAND_PYTHON to a Python with scikit-learn, or install micromamba.",
-);
+if (python) {
+  const times = (Math.min(...peers) / ours).toFixed(2);
+  console.log(`Evenhand is ${times} times as fast as the faster peer (target: 1 or more)`);
+}

@@ -1,5 +1,5 @@
 /** Brings rows into DuckDB. */
-import { appendFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { sqlText } from "./sql";
 import { type Database, ROW } from "./types";
 
@@ -40,7 +40,7 @@ export async function loadDelimited(
 }
 
 export function isLarge(file: string, gzip = false): boolean {
-  return statSync(file).size * (gzip ? 8 : 1) > LARGE_BYTES;
+  return existsSync(file) && statSync(file).size * (gzip ? 8 : 1) > LARGE_BYTES;
 }
 
 export async function countRows(database: Database, relation: string): Promise<number> {

@@ -6,6 +6,7 @@ import type { Monitor } from "../contract/progress";
 import { didYouMean, quoted } from "../contract/words";
 import { openDatabase } from "../data/database";
 import { openDataset } from "../data/dataset";
+import { isLarge } from "../data/staging";
 import type { Database, Dataset } from "../data/types";
 import { readOutcomeColumn } from "../measures/outcome-column";
 import { bindModel } from "../models/bind";
@@ -42,14 +43,8 @@ export class Resources {
       this.monitor.progress({ message: `Reading ${files[0] || name}` });
       const tables = this.plan.data.map(({ file }) => resolve(this.directory, file));
       const database = await (this.database ??= openDatabase(this.monitor.signal, tables));
-      return openDataset(
-        database,
-        name,
-        this.plan.data,
-        this.directory,
-        this.monitor,
-        this.columns,
-      );
+      const only = isLarge(resolve(this.directory, files[0])) ? this.columns : undefined;
+      return openDataset(database, name, this.plan.data, this.directory, this.monitor, only);
     });
   }
 
