@@ -28,7 +28,7 @@ export interface Tuning {
 }
 
 /**
- * Of a feature's own variance, so that its scale does not matter. Of hidden units' mean square, since
+ * Of a feature's own variance, so that its scale does not matter. Of hidden units' mean variance, since
  * one that hardly fires on the fitting rows would otherwise get a huge weight, and fire on others.
  */
 const RIDGE = 1e-4;
@@ -60,9 +60,9 @@ export function leastSquares(problem: Refit, share = 0): Layer {
   }
   const system = Dense.from1DArray(columns, columns, gram(inputs, weight, centre));
   const varies = system.diag().map((own, at) => own > CONSTANT * total * centre[at] ** 2);
-  const meanSquare = (system.trace() + total * dot(centre, centre)) / columns;
+  const typical = system.trace() / columns;
   system.diag().forEach((own, at) => {
-    system.set(at, at, varies[at] ? own + RIDGE * (hidden ? meanSquare : own) : 1);
+    system.set(at, at, varies[at] ? own + RIDGE * (hidden ? typical : own) : 1);
   });
   const factors = new CholeskyDecomposition(system);
   const solve = (side: Float64Array): Float64Array => {
