@@ -2,20 +2,29 @@
 import { InputError } from "../../contract/errors";
 import { formatNumber } from "../../contract/format";
 import type { Measure } from "../../contract/report";
-import type { Cell, FindingView, TableView, View } from "../../contract/views";
+import type { Cell, FindingView, TableView } from "../../contract/views";
 import { groupName, groupingName, listOf, plural } from "../../contract/words";
 import { measureGroups } from "../../measures/group-measures";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { readOutcomes } from "../../measures/read-outcomes";
 import type { MethodContext, MethodFunction, MethodResult } from "../types";
+import { checkEstimates } from "./check";
 import type { InfluenceAuditOptions } from "./declaration";
 import { Jacobian } from "./derivatives";
-import { candidatesOf, influencesOf, realStep } from "./influences";
+import { candidatesOf, influencesOf } from "./influences";
 import { contrastsOf, criterionOf, widestGap, type Groups, type Validation } from "./objectives";
 import { removalCurve, removalFinding, removalOf } from "./removal";
 import { riskDisparities, riskViews, type Judged } from "./risk";
 import { namesOf, sheetOf } from "./sheet";
-import { featuresOf, groupsOf, labelledOf, smoothModel, type Smooth } from "./study";
+import {
+  classNames,
+  positiveClass,
+  featuresOf,
+  groupsOf,
+  labelledOf,
+  smoothModel,
+  type Smooth,
+} from "./study";
 
 type Context = MethodContext<InfluenceAuditOptions>;
 type Part = Omit<MethodResult, "measures">;
@@ -24,7 +33,6 @@ const SECTION = "Rows";
 const AMONG = { parity: "", opportunity: " among positive labels", odds: " within a label" };
 /** Below this, float32 leaves the gap's gradient no sign. */
 const NO_GAP = 1e-6;
-const CHECKED_ROWS = 12;
 
 export const auditInfluence: MethodFunction<InfluenceAuditOptions> = async (context) => {
   const { task, options } = context;
@@ -121,7 +129,7 @@ async function attribute(
   }));
   const contrasts = contrastsOf(own, held, criterion, {
     classes: model.classes,
-    positive: scorer.scoreColumn,
+    positive: positiveClass(scorer, outcomes),
   });
   const validation: Validation = { ...held, contrasts };
   const data =
@@ -143,9 +151,10 @@ async function attribute(
   const pushes = fairness.map((each, row) => each * rows.weights[row]);
   const order = [...pushes.keys()].sort((a, b) => pushes[b] - pushes[a]);
   const { title, names } = await namesOf(data);
+  const classes = await classNames(scorer, outcomes.data, held);
   const lineOf = (row: number): [string, string, number, number] => [
     names[rows.positions[row]],
-    scorer.model.classes![rows.targets[row]],
+    classes[rows.targets[row]],
     fairness[row],
     accuracy[row],
   ];
@@ -174,48 +183,15 @@ async function attribute(
           );
   const widening = order.slice(0, options.top).filter((row) => pushes[row] > 0);
   const pool =
-    options.pool === undefined ? undefined : await poolPart(context, smooth, model, validation);
-  const checked = [
-    ...new Set(
-      Array.from(
-        { length: CHECKED_ROWS },
-        (_, at) => order[Math.round((at * (order.length - 1)) / (CHECKED_ROWS - 1))],
-      ),
-    ),
-  ];
-  const steps = checked.map((row) =>
-    realStep(model, validation, rows.matrix, { row, label: rows.targets[row], step: options.step }),
-  );
-  const miss =
-    checked.reduce((sum, row, at) => sum + Math.abs(steps[at].fairness - fairness[row]), 0) /
-    checked.reduce((sum, row) => sum + Math.abs(fairness[row]), 0);
-  const check: View = {
-    type: "curve",
-    section: SECTION,
-    title: "Estimated influence against a real step",
-    caption: `For ${plural(checked.length, "row")} across the ranking, in millionths. Dots on the line are exact estimates.`,
-    x: { label: "Estimated change", format: "number" },
-    y: { label: "Real change", format: "number" },
-    series: [
-      {
-        name: "Gap",
-        style: "dots",
-        points: checked.map((row, at) => [1e6 * fairness[row], 1e6 * steps[at].fairness]),
-      },
-      {
-        name: "Loss",
-        style: "dots",
-        points: checked.map((row, at) => [1e6 * accuracy[row], 1e6 * steps[at].accuracy]),
-      },
-      {
-        name: "Exact",
-        style: "dashed",
-        points: [Math.min, Math.max]
-          .map((end) => 1e6 * end(...checked.flatMap((row) => [fairness[row], accuracy[row]])))
-          .map((each) => [each, each]),
-      },
-    ],
-  };
+    options.pool === undefined
+      ? undefined
+      : await poolPart(context, smooth, model, validation, classes);
+  const { view: check, miss } = checkEstimates(model, validation, rows, {
+    order,
+    accuracy,
+    fairness,
+    step: options.step,
+  });
   return {
     views: [
       headline,
@@ -226,7 +202,7 @@ async function attribute(
         [title, "Label"],
         widening.map(lineOf),
       ),
-      check,
+      { ...check, section: SECTION },
     ],
     warnings: [
       ...new Set([
@@ -267,7 +243,7 @@ function pushFinding(pushes: readonly number[], subject: string, gap: number): F
   return {
     type: "finding",
     tone: "neutral",
-    text: `${count} of the ${plural(pushes.length, "labelled row")} give a third of the push to widen ${subject}, which is ${formatNumber(gap, "points")}.`,
+    text: `${count.toLocaleString("en-US")} of the ${plural(pushes.length, "labelled row")} give a third of the push behind ${subject}, which is ${formatNumber(gap, "points")}.`,
     detail:
       "This assumes one small training step on each row. It does not say what training without them would give.",
   };
@@ -278,6 +254,7 @@ async function poolPart(
   smooth: Smooth,
   model: Jacobian,
   validation: Validation,
+  classes: readonly string[],
 ): Promise<Part> {
   const { options } = context;
   const scorer = context.scorer!;
@@ -290,14 +267,14 @@ async function poolPart(
     .slice(0, options.top)
     .map(({ row, label, fairness }): [string, string, number, number] => [
       names[positions[row]],
-      scorer.model.classes![label],
+      classes[label],
       fairness,
       influences.accuracy[row * model.classes + label],
     ]);
   const finding: FindingView = {
     type: "finding",
     tone: "neutral",
-    text: `${candidates.length} of the ${plural(matrix.rows, "row")} of ${data.path} would help both the gap and the loss, if their labels are as the model guesses.`,
+    text: `${candidates.length.toLocaleString("en-US")} of the ${plural(matrix.rows, "row")} of ${data.path} would help both the gap and the loss, if their labels are as the model guesses.`,
     detail: "`train influence` asks for such labels, and learns from those that come back.",
   };
   const table = rowTable(`The rows of ${data.path} to label next`, [title, "Guessed label"], lines);

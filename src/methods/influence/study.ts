@@ -76,6 +76,24 @@ export async function featuresOf(
   return { matrix: takeRows(matrixFromColumns(columns), positions), positions, warnings };
 }
 
+/** Under a threshold such as `< 0.5`, the score is that of the other class. */
+export function positiveClass(
+  { model, scoreColumn }: Scorer,
+  { score }: Outcomes,
+): number | undefined {
+  return model.classes!.length === 2 && score?.reversed ? 1 - scoreColumn! : scoreColumn;
+}
+
+/** The model's classes as the table's labels spell them. */
+export async function classNames(
+  scorer: Scorer,
+  data: Dataset,
+  { targets, positions }: Labelled & { positions: Int32Array },
+): Promise<string[]> {
+  const texts = await data.texts(data.plan.label!);
+  return scorer.model.classes!.map((own, at) => texts[positions[targets.indexOf(at)]] ?? own);
+}
+
 export async function labelledOf(
   model: Smooth,
   scorer: Scorer,
@@ -89,7 +107,7 @@ export async function labelledOf(
   const classes = scorer.model.classes!.map(outcomeKey);
   const targets =
     classes.length === 2
-      ? labels.map((label) => (scorer.scoreColumn === 0 ? 1 - label : label))
+      ? labels.map((label) => (positiveClass(scorer, outcomes) === 0 ? 1 - label : label))
       : Float64Array.from(await data.texts(data.plan.label!), (text) =>
           text === null ? -1 : classes.indexOf(outcomeKey(text)),
         );
