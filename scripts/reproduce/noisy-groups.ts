@@ -208,4 +208,7 @@ for (const { name, path, label, group, named, published, ...limits } of TABLES) 
     });
   }
 }
-compare("Wang and others: test error / largest gap of a true group / share selected", rows);
+compare(
+  "Wang and others: test error / largest gap of a true group / share selected. The synthetic errors are reference values, not the paper's",
+  rows,
+);

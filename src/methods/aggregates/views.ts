@@ -44,8 +44,10 @@ export function aggregateViews(
       .map((measure) => {
         const { title, format } = findMeasure(measure.name, aggregates.measures)!;
         const tight = measure.upper! - measure.lower! <= 1e-3 * measure.upper!;
+        const single =
+          format === "percent" ? percent(measure.value) : { value: measure.value, format };
         return {
-          cells: [title, measureCell(tight ? { ...measure, basis: "exact" } : measure, format)],
+          cells: [title, tight && measure.value !== null ? single : measureCell(measure, format)],
         };
       }),
   };
@@ -134,7 +136,6 @@ function curve({ sweep, leastError }: Study, unit: number, { error_cap }: Aggreg
 
 function witnessTable({ totals, groups, classes }: Source, { sweep }: Study): View {
   const binary = classes.length === 2;
-  const percent = (value: number | null): Cell => ({ value, format: "percent" });
   const rows = totals.flatMap(({ weight, truth, predicted }, at) => {
     const matrix = sweep[0].matrices[at];
     const rate = (y: number, z: number): number | null => (truth[y] > 0 ? matrix[y][z] : null);
@@ -159,4 +160,11 @@ function witnessTable({ totals, groups, classes }: Source, { sweep }: Study): Vi
     columns: ["Group", ...titles].map((title) => ({ title })),
     rows: rows.map((cells) => ({ cells })),
   };
+}
+
+/** One decimal would print every rare rate as 0.1%. */
+function percent(value: number | null): Cell {
+  return value && value < 0.01
+    ? formatShare(Number(value.toPrecision(3)))
+    : { value, format: "percent" };
 }

@@ -4,7 +4,7 @@ import type { Grouping, TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import type { Measure } from "../../contract/report";
 import type { View } from "../../contract/views";
-import { groupingName, plural } from "../../contract/words";
+import { groupName, groupingName, listOf, plural, quoted } from "../../contract/words";
 import { measureGroups } from "../../measures/group-measures";
 import type { Outcomes } from "../../measures/outcomes";
 import { readDecided, readGroups } from "../doubt/rows";
@@ -86,6 +86,14 @@ export async function noisyResult(input: NoisyInput, outcomes: Outcomes): Promis
       ...noisyViews({ sampled, groups, noise, cases, task, fragile: own[0]?.requirement }),
     );
     settings.push({ name: `Noise by ${groupingName(by)}`, value: assumption(noise) });
+    const unrecorded = noise.keys
+      .map(groupName)
+      .filter((name) => !groups.keys.some((key) => groupName(key) === name));
+    if (unrecorded.length > 0 && unrecorded.length < noise.keys.length) {
+      result.warnings.push(
+        `No row is recorded as ${listOf(unrecorded.map(quoted), "or")}, which \`true_groups\` names as a true group. Check the spelling.`,
+      );
+    }
     const unused = cells.filter((cell) => cell < 0).length;
     if (unused > 0) {
       result.warnings.push(

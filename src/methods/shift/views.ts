@@ -56,7 +56,7 @@ async function rangeFinding(
   const detail = [
     `This assumes that each group keeps its size and its share of positive labels, and that ${listOf(changes) || "nobody's group or label changes"}.`,
     `With sampling error, the worst gap is ${formatInterval(worst.lower, worst.upper, "points")}.`,
-    !study.tight && "No drift passes these bounds, but none may come near them.",
+    !study.tight && "The true range lies within these bounds, and may be much narrower.",
     fair.value && `Closing the gap takes a drift of at least ${roundedDown(fair.value)}.`,
   ];
   return {
