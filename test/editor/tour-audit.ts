@@ -163,13 +163,13 @@ export async function tourAudit({ step, editor, folder, server, cli, picture }: 
     await button(editor, "Close").press("Enter");
 
     await button(editor, "Save as spec").click();
-    await editor.saveAs("Save as spec", "approval-fixes.fair", join(folder, "fixes.fair"));
-    await editor.tab("fixes.fair").waitFor();
+    await editor.saveAs("Save as spec", "approval-fixes.fair", join(folder, "search.fair"));
+    await editor.tab("search.fair").waitFor();
     assert.match(
-      readFileSync(join(folder, "fixes.fair"), "utf8"),
-      /repair fixes[^]*"fixes-chosen\.onnx"/,
+      readFileSync(join(folder, "search.fair"), "utf8"),
+      /repair fixes[^]*"search-chosen\.onnx"/,
     );
-    cli("check", "fixes.fair");
+    cli("check", "search.fair");
     await page.locator(".tab", { hasText: "Audit: approval.onnx" }).click();
     await button(editor, "Compare fixes").waitFor();
   });

@@ -72,6 +72,7 @@ test("the form's answers give the plan that the same flags would", () => {
       model: "m.onnx",
       threshold: { op: ">=", value: 0.6 },
       minGroup: { share: 0.02 },
+      explain: true,
     }),
   );
   expect(() => planOf({ ...answers, score: "p" })).toThrow("Choose what to audit in data/t.csv");

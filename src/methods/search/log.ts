@@ -31,7 +31,7 @@ export function slicesOf({ problem, trials, untried, choice }: Log): Slice[] {
   const names = new Set([...figuresOf(problem).map(({ measure }) => measure), ...LOGGED]);
   return [
     ...trials.map((trial) => {
-      const { recipe, fitted, reads, measures } = trial;
+      const { recipe, fitted, measures } = trial;
       const cutoff = fitted && (fitted.model.cutoff ?? problem.fit.outcomes.cutoff);
       const options = Object.entries(recipe.options).map(([key, value]) => `${key}: ${value}`);
       return {
@@ -41,7 +41,7 @@ export function slicesOf({ problem, trials, untried, choice }: Log): Slice[] {
           ...(options.length > 0 && { options: options.join("  ") }),
           ...(recipe.inputs && { inputs: recipe.inputs.join(", ") }),
           ...(cutoff && { cutoff: `${cutoff.op} ${Number(cutoff.value.toPrecision(6))}` }),
-          ...(fitted && { rows: "validation", reads_group: reads.length > 0 }),
+          ...(fitted && { rows: "validation", reads_group: readsGroup(problem, trial) }),
           chosen: trial === choice.chosen,
           outcome: trial === choice.chosen ? "chosen" : fitted ? "rejected" : "failed",
           reason: choice.reasonFor(trial),
@@ -70,6 +70,11 @@ export function viewsOf(log: Log): View[] {
   ];
 }
 
+/** Null where it rests on a column of scores or decisions, whose inputs nobody has stated. */
+function readsGroup({ context }: Problem, { reads, recipe }: Trial): boolean | null {
+  return reads.length > 0 || (context.scorer || recipe.inputs ? false : null);
+}
+
 function methodOf({ method }: Partial<Pick<Family, "method">>): string {
   return method ? `${method.kind} ${method.name}` : "none";
 }
@@ -87,7 +92,7 @@ function summary({ problem, trials, choice, finished }: Log): FindingView {
     return { type: "finding", tone: "neutral", text };
   }
   const reads =
-    chosen.reads.length === 0
+    readsGroup(problem, chosen) === false
       ? ` It does not read ${listOf(problem.attributes, "or")}, though other inputs may stand in for the group.`
       : "";
   const rate =
@@ -189,7 +194,13 @@ function candidateTable({ problem, trials, choice, finished }: Log): TableView {
       cells: [
         trial.recipe.name,
         trial.recipe.method?.name ?? "",
-        trial.reads.length > 0 ? { text: "Yes", tone: "unsure" } : trial.fitted ? "No" : "",
+        trial.reads.length > 0
+          ? { text: "Yes", tone: "unsure" }
+          : !trial.fitted
+            ? ""
+            : readsGroup(problem, trial) === null
+              ? "Unknown"
+              : "No",
         ...figures.map((figure) => {
           const found = worstOf(figure, trial.measures);
           return found ? measureCell(found, figure.format) : "";

@@ -49,7 +49,7 @@ test("a cutoff comes as near to a rate as any threshold can", () => {
 test("it drops the stand-in, keeps the approval rate, logs the rest and ships what it judged", async () => {
   const folder = specFolder(
     fix(
-      `${PARITY}  options { methods: thresholds, plain  max_candidates: 5 }  output: "fair.onnx"`,
+      `${PARITY}  options { methods: thresholds, plain  max_candidates: 6 }  output: "fair.onnx"`,
     ),
     "label: repaid",
     'file: "m.json"  threshold: 0.7',
@@ -200,17 +200,19 @@ test("candidates are shown as they arrive, and Cancel ends the search", async ()
 });
 
 test("amounts are searched and repaired, and a swept threshold is chosen on validation rows", async () => {
-  const limit = "require ks_distance <= 0.4";
+  const limit = "require ks_distance <= 0.3";
   const { report } = await run(
     specFolder(
       `${fix(`${limit}  options { methods: regression, plain }`)}
-       repair own { method: regression  model: m  data: d  ${limit}  output: "own.onnx" }`,
+       repair own { method: regression  model: m  data: d  ${limit}  output: "own.onnx"
+         options { curve: sweep(isotonic, average) } }`,
       "label: amount",
       'file: "amounts.json"',
     ),
   );
   expect(report.tasks.map(({ verdict }) => verdict)).toEqual(["pass", "pass"]);
-  expect(tried(report.tasks[0]).map(({ at }) => at.method)).toContain("repair regression");
+  const curve = tried(report.tasks[0]).find(({ at }) => at.method === "repair regression")!;
+  expect(valueOf(curve, "ks_distance")).toBeLessThan(0.2);
   expect(chosenOf(report.tasks[0]).at.inputs).not.toContain("club");
 
   const swept = await run(

@@ -23,7 +23,7 @@ export function lending(count = 2000) {
     files: {
       "d.csv": `${lines.join("\n")}\n`,
       "m.json": JSON.stringify({ ...linear, classes: ["0", "1"] }),
-      "amounts.json": JSON.stringify(linear),
+      "amounts.json": JSON.stringify({ ...linear, link: "identity" }),
     },
   };
 }
