@@ -19,6 +19,8 @@ import { axesOf, dot, transfer, type Metric, type Vectors } from "./metric";
 
 /** A weight along ignored directions below this share of the whole is rounding error. */
 const ROUNDING = 1e-6;
+/** A report cannot hold an infinite lower limit, and an unbounded gap exceeds any finite one. */
+const BEYOND_ANY_LIMIT = 1000;
 const [BLOCK, PRICES] = [1000, 4];
 
 /** On the people at `rows`. Undefined, with the reason, for a model that has no gradient to follow. */
@@ -104,7 +106,7 @@ export async function fairGap(
     if (reach === Infinity) {
       const reason =
         "It is unbounded: the model's score moves along a direction that the metric ignores, so the loss can rise without limit at no distance.";
-      return undefinedEstimate(reason, [1000, Infinity]);
+      return undefinedEstimate(reason, [BEYOND_ANY_LIMIT, Infinity]);
     }
     const raw = evaluateLifted({ ...lifted, link: "identity" }, columns);
     const margins = signs.map(
