@@ -22,14 +22,17 @@ export const LIMITS = {
   /** Models and reports that are text. The longest string that Node can hold is just above it. */
   textBytes: 500 * MB,
   modelClasses: 1000,
+  /** Of one layer of an ONNX graph that is lifted, which takes memory with its square. */
+  liftedWidth: 8192,
   /** Rows times inputs, for an ONNX graph that fixes its batch size. */
   batchCells: 10_000_000,
-  specBytes: 1 * MB,
+  specBytes: 0.25 * MB,
   specDepth: 100,
 } as const;
 
-/** "256 MB" or "1.5 GB". */
+/** "250 KB", "256 MB" or "1.5 GB". */
 export function sizeText(bytes: number): string {
+  if (bytes < MB) return `${bytes / 1000} KB`;
   const [amount, unit] = bytes < 1000 * MB ? [bytes / MB, "MB"] : [bytes / (1000 * MB), "GB"];
   return `${Number(amount.toFixed(1))} ${unit}`;
 }

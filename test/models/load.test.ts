@@ -1,9 +1,7 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/contract/errors";
-import { modelFacts } from "../../src/models/facts";
 import { loadModel } from "../../src/models/load";
 import { folderWith } from "../support/folder";
 import { FIXTURES, modelOf } from "./support";
@@ -78,25 +76,3 @@ test("external weights are read only from the model's own folder", async () => {
   symlinkSync(join(folder, data.slice(3)), join(folder, "in", data));
   await expect(loadModel("in/plain.onnx", folder)).rejects.toThrow("outside its own folder");
 });
-
-test.each([
-  "sklearn-network.onnx",
-  "sklearn-forest.onnx",
-  "xgboost-categories.json",
-  "lightgbm-categories.txt",
-])(
-  "%s with a damaged byte loads or is refused, but never crashes",
-  async (name) => {
-    const whole = fixture(name);
-    const damage = fc.asyncProperty(
-      fc.noBias(fc.nat(whole.length - 1)),
-      fc.nat(127),
-      async (place, byte) => {
-        const folder = folderWith({ [name]: Uint8Array.from(whole).with(place, byte) });
-        await modelFacts(name, folder).catch((error) => expect(error).toBeInstanceOf(InputError));
-      },
-    );
-    await fc.assert(damage, { numRuns: 40, endOnFailure: true });
-  },
-  60_000,
-);

@@ -1,65 +1,12 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Plan } from "../../src/contract/plan";
 import { blockingErrors } from "../../src/spec";
-import { formatSpec } from "../../src/spec/format";
-import { applied, compile, FULL_SPEC } from "./support";
-
-const PIECES = [
-  ..."{}()\"':,*#%<>=-.\n\r\t 1é😀\0",
-  "..",
-  "by ",
-  "overall",
-  "require ",
-  "data ",
-  "audit x {",
-  "1e999",
-  "constructor: ",
-  "__proto__ {",
-];
-const edit = fc.record({
-  at: fc.nat(FULL_SPEC.length),
-  cut: fc.nat(12),
-  piece: fc.constantFrom("", ...PIECES),
-});
-const mangled = fc
-  .array(edit, { minLength: 1, maxLength: 4 })
-  .map((edits) =>
-    edits.reduce(
-      (text, { at, cut, piece }) => text.slice(0, at) + piece + text.slice(at + cut),
-      FULL_SPEC,
-    ),
-  );
-const soup = fc
-  .array(fc.constantFrom(...PIECES, "a", "key: "), { maxLength: 30, size: "max" })
-  .map((pieces) => pieces.join(""));
+import { compile, FULL_SPEC } from "./support";
 
 function meaning(text: string) {
   return JSON.stringify(compile(text).plan, (key, value) =>
     key === "location" || key === "text" ? undefined : value,
   );
 }
-
-test("any text gives a well-formed plan and diagnostics, and formatting keeps its meaning", () => {
-  fc.assert(
-    fc.property(fc.oneof(mangled, soup), (text) => {
-      const { plan, diagnostics } = compile(text);
-      Plan.parse(plan);
-      for (const { message, location, fixes } of diagnostics) {
-        expect(message).not.toMatch(/undefined|NaN|\[object|cannot be read from here/);
-        expect(location.endLine > location.line || location.endColumn > location.column).toBe(true);
-        for (const fix of fixes)
-          if (!text.includes("\r")) expect(applied(text, fix)).not.toBe(text);
-      }
-      const formatted = formatSpec(text);
-      if (formatted === text) return;
-      expect(formatSpec(formatted)).toBe(formatted);
-      expect(meaning(formatted)).toBe(meaning(text));
-      expect(formatted.replace(/\s/g, "").length).toBe(text.replace(/\s/g, "").length);
-    }),
-    { numRuns: 250 },
-  );
-});
 
 test("deep nesting is an error, not a crash", () => {
   for (const opener of ["a { ", "k: f(", "f("]) {

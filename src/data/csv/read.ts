@@ -8,6 +8,9 @@ import { readClean } from "./clean";
 import { RecordSplitter } from "./records";
 import { detectSeparator, SEPARATOR_LINE } from "./separator";
 
+/** Planning the checks of a clean file takes time with the square of its width. */
+const WIDEST_CLEAN = 1000;
+
 /**
  * DuckDB reads a clean file by itself. Any other is split here, a piece at a time, which is slower
  * but knows the line of everything that it skips or refuses.
@@ -24,7 +27,9 @@ export async function readCsv(reading: Reading, file: TextFile): Promise<Cells> 
   const header = findHeader(head);
   if (!header)
     throw new InputError(`${path} is empty. A table needs a header and at least one row.`);
-  const clean = await readClean(reading, { file, separator, header, head, rows });
+  const clean =
+    header.cells.length <= WIDEST_CLEAN &&
+    (await readClean(reading, { file, separator, header, head, rows }));
   if (clean) return clean;
 
   const staging = new Staging(reading.database);

@@ -3,7 +3,8 @@ import { toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema, TensorProto_DataType as DataType } from "onnx-buf";
 import { InputError } from "../../contract/errors";
 import type { ModelInput } from "../../contract/facts";
-import { quoted } from "../../contract/words";
+import { LIMITS } from "../../contract/limits";
+import { plural, quoted } from "../../contract/words";
 import { predictInBatches } from "../batches";
 import type { InputColumn, InputRule, Model } from "../types";
 import { isFitted, openFittedOnnx } from "./fitted";
@@ -137,6 +138,12 @@ function settle(path: string, output: Output, width: number): Output {
   if (meaning === "amount" && width > 1) {
     throw new InputError(
       `${path} predicts ${width} amounts for each row, in ${quoted(title)}. Export it with the one to review.`,
+    );
+  }
+  if (width > LIMITS.modelClasses) {
+    throw new InputError(
+      `${path} gives ${plural(width, "number")} for each row, in ${quoted(title)}, and the limit is ` +
+        `${plural(LIMITS.modelClasses, "class", "classes")}. Export it with its predictions as the output.`,
     );
   }
   if (output.classes?.length === 1) {

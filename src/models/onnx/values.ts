@@ -1,4 +1,6 @@
 /** What a value in a graph is, as a function of one row of inputs. */
+import { LIMITS } from "../../contract/limits";
+import { plural } from "../../contract/words";
 import type { Feature, Layer, Tree } from "../lifted";
 import type { Constant } from "./graph";
 
@@ -98,6 +100,8 @@ export function recoded(cell: Exclude<Cell, Raw>, change: (code: number) => numb
 }
 
 export function identityRows(size: number): Float64Array[] {
+  if (size > LIMITS.liftedWidth)
+    throw new Unliftable(`with over ${plural(LIMITS.liftedWidth, "unit")}`);
   return Array.from({ length: size }, (_, unit) => new Float64Array(size).fill(1, unit, unit + 1));
 }
 
@@ -111,7 +115,11 @@ export function mapped(
   if (matrix.some((weights) => weights.length !== dense.bias.length))
     throw new Unliftable("with weights of another shape");
   // Most maps start from the identity, so only the entries that are not zero are visited.
-  const used = dense.rows.map((row) => [...row.keys()].filter((at) => row[at] !== 0));
+  const used = dense.rows.map((row) => {
+    const places: number[] = [];
+    for (let at = 0; at < row.length; at++) if (row[at] !== 0) places.push(at);
+    return places;
+  });
   const bias = matrix.map((_, unit) => shift[unit] ?? 0);
   const rows = matrix.map((weights, unit) => {
     const row = new Float64Array(dense.rows[0].length);

@@ -47,6 +47,9 @@ function parser(): LangiumParser {
   if (cached) return cached;
   const shared = inject(createDefaultSharedCoreModule(EmptyFileSystem), FairGeneratedSharedModule);
   cached = inject(createDefaultCoreModule({ shared }), FairGeneratedModule).parser.LangiumParser;
+  // Langium's search for the place of each comment takes time with the square of a list's length,
+  // even where there is none. `scan` finds the comments, so its tree needs none.
+  Object.assign(cached["nodeBuilder"], { addHiddenNodes() {} });
   return cached;
 }
 
