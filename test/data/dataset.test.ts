@@ -157,7 +157,9 @@ it("keeps arrays beside their rows through filters and subsets", async () => {
 
 it("loads only the columns that will be used, and still finds a total", async () => {
   const open = (text: string, score: string) => dataset(text, { score }, "", {}, ["state"]);
-  expect((await open(PEOPLE, "W")).columns).toEqual(["state", "w"]);
+  expect((await open(PEOPLE.replace("39.5", "39"), "W")).columns).toEqual(["state", "w"]);
+  // Here only `age` shows the file's decimal mark.
+  expect((await open(PEOPLE, "W")).columns).toEqual(["age", "state", "w"]);
   expect((await open(PEOPLE, "typo")).columns).toHaveLength(4);
   expect((await open(`${PEOPLE},Total,,5\n`, "w")).rowCount).toBe(5);
 });

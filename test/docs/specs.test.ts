@@ -68,7 +68,11 @@ test("each key's example is read as that key", () => {
       const unexplained = own.filter(
         ({ message }) => !/There is no (data|model) block|a method of|proved limits/.test(message),
       );
-      expect(unexplained, `${kind} ${name}`).toEqual([]);
+      const auditsOnly = kind !== "audit" && ["control", "baseline"].includes(name);
+      expect(
+        unexplained.map(({ message }) => message),
+        `${kind} ${name}`,
+      ).toEqual(auditsOnly ? [expect.stringContaining(`takes no ${name}`)] : []);
     }
   }
 });

@@ -79,8 +79,11 @@ describe("text", () => {
 });
 
 describe("every format", () => {
-  it("keeps the whole report in JSON", async () => {
-    expect(parseReport(await renderReport(report, "json"), "r.json")).toEqual(report);
+  it("keeps the whole report in JSON, and individuals only when asked", async () => {
+    const whole = await renderReport(report, "json", { individual: true });
+    expect(parseReport(whole, "r.json")).toEqual(report);
+    expect(whole).toContain("Applicant 4711");
+    expect(await renderReport(report, "json")).not.toContain("Applicant 4711");
   });
 
   it.each(["text", "markdown", "html"] as const)(

@@ -63,7 +63,7 @@ describe.skipIf(skip)("the panel in a browser", () => {
     expect(await page.evaluate("getComputedStyle(document.activeElement).outlineStyle")).toBe(
       "solid",
     );
-    await field(page, "Include individual rows in exports").press("Space");
+    await field(page, "Include individual rows in saved files").press("Space");
     await button(page, "Export Markdown").press("Enter");
     expect(await lastSent()).toEqual({ type: "export", format: "markdown", individual: true });
     await button(page, "Open specs/credit.fair:12").first().press("Enter");
