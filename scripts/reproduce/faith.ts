@@ -3,9 +3,8 @@ import { readFileSync } from "node:fs";
 import { fitLogistic, linearOutputs, type FitOptions } from "../../src/learn/logistic";
 import { matrixFromColumns } from "../../src/learn/matrix";
 import { infer, testDelta, type Inference } from "../../src/methods/swaps/inference";
-import { samplePositions } from "../../src/methods/swaps/people";
 import { bestSurvivor } from "../../src/methods/swaps/selection";
-import { seededRandom } from "../../src/numerics/random";
+import { samplePositions, seededRandom } from "../../src/numerics/random";
 import { reference } from "../reference";
 import { compare, type Comparison } from "../reproduce-table";
 

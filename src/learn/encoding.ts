@@ -25,7 +25,7 @@ export interface Encoding {
 type Part = Omit<Encoding, "inputs"> & { readonly input: ModelInput };
 
 /** A text column keeps this many of its most frequent values. */
-export const MOST_CATEGORIES = 100;
+const MOST_CATEGORIES = 100;
 
 /** With fewer different values than this, a column is never taken for an identifier. */
 const FEWEST_IDENTIFIERS = 50;

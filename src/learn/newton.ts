@@ -2,6 +2,7 @@
 import { CholeskyDecomposition, Matrix as Dense } from "ml-matrix";
 import { InputError } from "../contract/errors";
 import type { Linear } from "../models/lifted";
+import { dot } from "../numerics/vectors";
 import type { Examples } from "./examples";
 import { checkLength, type Matrix } from "./matrix";
 
@@ -201,11 +202,6 @@ function descend(
     if (gain <= tolerance * 1e-6) break;
   }
   return next.map((value, at) => value - point[at]);
-}
-
-/** Over the length of `a`. */
-function dot(a: Float64Array, b: Float64Array): number {
-  return a.reduce((sum, value, at) => sum + value * b[at], 0);
 }
 
 /** Without the intercept. */

@@ -1,5 +1,6 @@
 import { EigenvalueDecomposition } from "ml-matrix";
-import { addScaled, combine, deflate, dot, norm, type Operator } from "./sparse-solve";
+import type { Operator } from "./sparse-solve";
+import { addScaled, combine, deflate, dot, norm } from "./vectors";
 
 export interface Eigenpairs {
   /** Ascending. */

@@ -1,3 +1,5 @@
+import { addScaled, dot, norm } from "./vectors";
+
 /** Solvers for symmetric positive definite systems that are known only through products. */
 
 export interface Operator {
@@ -66,52 +68,4 @@ export function neumannSeries(
     if (converged || iterations === most) return { x, iterations, converged };
     addScaled(x, -1 / rowSum, residual);
   }
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  let i = 0;
-  for (; i + 4 <= a.length; i += 4) {
-    sum += a[i] * b[i] + a[i + 1] * b[i + 1] + (a[i + 2] * b[i + 2] + a[i + 3] * b[i + 3]);
-  }
-  for (; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-export function norm(x: Float64Array): number {
-  return Math.sqrt(dot(x, x));
-}
-
-export function addScaled(into: Float64Array, scale: number, x: Float64Array): void {
-  for (let i = 0; i < into.length; i++) into[i] += scale * x[i];
-}
-
-/** The sum of `vectors`, each times its coefficient. */
-export function combine(
-  vectors: readonly Float64Array[],
-  coefficients: ArrayLike<number>,
-): Float64Array {
-  const sum = new Float64Array(vectors[0].length);
-  let at = 0;
-  // Four at a time, since writing to memory is what takes the time.
-  for (; at + 4 <= vectors.length; at += 4) {
-    const [a, b, c, d] = vectors.slice(at, at + 4);
-    const [p, q, r, s] = [0, 1, 2, 3].map((k) => coefficients[at + k]);
-    for (let i = 0; i < sum.length; i++) sum[i] += p * a[i] + q * b[i] + r * c[i] + s * d[i];
-  }
-  for (; at < vectors.length; at++) addScaled(sum, coefficients[at], vectors[at]);
-  return sum;
-}
-
-/** Takes from `x`, in place, its parts along orthonormal vectors. */
-export function deflate(x: Float64Array, basis: readonly Float64Array[]): void {
-  if (basis.length > 0)
-    addScaled(
-      x,
-      -1,
-      combine(
-        basis,
-        basis.map((vector) => dot(vector, x)),
-      ),
-    );
 }

@@ -1,9 +1,10 @@
 /** Turns aims, this method's own measures among them, into a problem that a decision table solves. */
 import { quoted } from "../../contract/words";
 import { canAim, isFloor } from "../decision-table/constraints";
-import { groupingOf, shapeOf, type Decided, type Rate } from "../decision-table/rates";
+import { shapeOf, type Decided, type Rate } from "../decision-table/rates";
 import { addMass, type Condition, type TableProblem } from "../decision-table/table";
 import type { Aim } from "../fitting";
+import { groupingOf } from "../groupings";
 import { baseErrorOf, readAs, type Table } from "./cells";
 import { groupsBy, keepClose, less, sumOver, type Group } from "./conditions";
 import { READ_RATES, splitName } from "./readings";

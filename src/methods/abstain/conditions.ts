@@ -58,7 +58,7 @@ export function groupsBy(table: Table, by: readonly string[]): Group[] {
   }));
 }
 
-export function finestGroups({ groups }: Sample, table: Table): Group[] {
+function finestGroups({ groups }: Sample, table: Table): Group[] {
   return groups.keys.flatMap((key, at) => {
     const cells = table.cells.filter(({ group }) => group === at);
     const whole = cells.reduce((sum, { mass }) => addMass(sum, mass), NO_MASS);

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 import { READING_MEASURES } from "./readings";
 
 /** The most that a group is deferred, where no requirement says. */
@@ -8,7 +9,6 @@ export const DEFAULT_CAP = 0.1;
 /** The parity difference aimed at, where no requirement compares groups. */
 export const DEFAULT_GAP = 0.02;
 
-const share = z.number().min(0).max(1);
 const slack = z.number().min(-1);
 
 export const abstainOptions = z.strictObject({
@@ -34,22 +34,18 @@ export const abstainOptions = z.strictObject({
     .optional()
     .describe("The `slack` of particular groups, by name."),
   group_caps: z
-    .record(z.string(), share)
+    .record(z.string(), option.share)
     .optional()
     .describe("Tighter limits on the deferral rate of particular groups, by name."),
-  deferral_gap_positive: share
+  deferral_gap_positive: option.share
     .optional()
     .describe("The most that groups' deferral rates may differ among rows with a positive label."),
-  deferral_gap_negative: share
+  deferral_gap_negative: option.share
     .optional()
     .describe("The most that groups' deferral rates may differ among rows with a negative label."),
-  reviewer: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "A column with the decision that a person made on each row. Deferred rows then take it in the errors, in the test of harm and in the `reviewed_` measures.",
-    ),
+  reviewer: option.column.describe(
+    "A column with the decision that a person made on each row. Deferred rows then take it in the errors, in the test of harm and in the `reviewed_` measures.",
+  ),
   bins: z
     .int()
     .min(1)
@@ -62,14 +58,9 @@ export const abstainOptions = z.strictObject({
     .describe(
       "For `networks`: flips alone may not lower a group's errors, so Stage I cannot just correct every mistake.",
     ),
-  features: z
-    .array(z.string())
-    .min(1)
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "For `networks`: the columns that they read beside the score. By default the model's inputs, or else every column without another role.",
-    ),
+  features: option.columns.describe(
+    "For `networks`: the columns that they read beside the score. By default the model's inputs, or else every column without another role.",
+  ),
   hidden: z
     .array(z.int().min(1).max(2048))
     .min(1)

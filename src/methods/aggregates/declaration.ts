@@ -1,22 +1,16 @@
 import * as z from "zod";
 import type { MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
-
-const columns = z.array(z.string()).min(1).optional().meta({ names: "column" });
-const share = z.number().min(0).max(1);
+import * as option from "../options";
 
 const options = z.strictObject({
-  population: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "Each group's number or share of people. Without the three columns of totals, they are counted from labels and decisions.",
-    ),
-  true_rate: columns.describe(
+  population: option.column.describe(
+    "Each group's number or share of people. Without the three columns of totals, they are counted from labels and decisions.",
+  ),
+  true_rate: option.columns.describe(
     "The share of each group whose label is positive. With more than two classes, a column for each.",
   ),
-  predicted_rate: columns.describe(
+  predicted_rate: option.columns.describe(
     "The share of each group with a positive decision. With more classes, in the order of `true_rate`.",
   ),
   true_per: z
@@ -25,10 +19,12 @@ const options = z.strictObject({
     .default(1)
     .describe("What `true_rate` is out of, such as 100 or 100000."),
   predicted_per: z.number().positive().default(1).describe("What `predicted_rate` is out of."),
-  error_cap: share.optional().describe("The error rate is known to be at most this."),
-  dcp_cap: share.optional().describe("The DCP is known to be at most this."),
-  beta: share.default(0.5).describe("The weight of DCP in `least_cost`. Error has the rest."),
-  rate_margin: share
+  error_cap: option.share.optional().describe("The error rate is known to be at most this."),
+  dcp_cap: option.share.optional().describe("The DCP is known to be at most this."),
+  beta: option.share
+    .default(0.5)
+    .describe("The weight of DCP in `least_cost`. Error has the rest."),
+  rate_margin: option.share
     .default(0)
     .describe("How far each predicted rate may be off, for `least_error_if_fair` alone."),
   over_prevalence: z

@@ -1,13 +1,8 @@
 import * as z from "zod";
 import { GROUP_MEASURES } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
-import {
-  ANTIDOTE_PAPER,
-  GENERATORS,
-  PAIR_MEASURES,
-  columnList,
-  likeness,
-} from "../pairs/declaration";
+import * as option from "../options";
+import { ANTIDOTE_PAPER, GENERATORS, PAIR_MEASURES, likeness } from "../pairs/declaration";
 import { trainingOptions } from "../training/options";
 
 export const generation = z.strictObject({
@@ -17,7 +12,7 @@ export const generation = z.strictObject({
     .describe(
       "`transplant` copies the edit seen in a real pair. `gan` is the paper's network, and slower. `random` is its control.",
     ),
-  context: columnList(
+  context: option.columns.describe(
     "The categories that a row must share with the pair whose edit it takes. By default the two that say most about the group.",
   ),
   gan_steps: z
@@ -75,11 +70,9 @@ const options = z.strictObject({
       "Synthetic rows for each real one. By default it is found from the requirements; without any, 45%, or 226% for `worst_case`.",
     ),
   drop_protected: dropProtected,
-  save_rows: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe("A CSV file to write the synthetic rows to, for any other learner."),
+  save_rows: option.outputFile.describe(
+    "A CSV file to write the synthetic rows to, for any other learner.",
+  ),
 });
 export type AntidoteOptions = z.infer<typeof options>;
 

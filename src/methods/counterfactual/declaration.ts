@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 export const FALSE_POSITIVE = "counterfactual_false_positive_rate";
 export const FALSE_NEGATIVE = "counterfactual_false_negative_rate";
@@ -9,10 +10,10 @@ export const LOSS = "counterfactual_loss";
 export const LOSS_CHANGE = "counterfactual_loss_change";
 export const FLIPPED = "flipped_share";
 
-const column = (): z.ZodString => z.string().meta({ names: "column" });
+const named = z.string().meta({ names: "column" });
 
 const shared = {
-  treatment: column().describe(
+  treatment: named.describe(
     "The column that says who got the intervention, such as detention or tutoring, before the label was recorded.",
   ),
   untreated: z
@@ -20,19 +21,17 @@ const shared = {
     .optional()
     .describe("The value of `treatment` that means no intervention. By default 0, no or false."),
   covariates: z
-    .array(column())
+    .array(named)
     .optional()
     .describe(
       "Everything known before the intervention that bears on both it and the outcome. The groups and the decision are always added.",
     ),
-  propensity: column()
-    .optional()
-    .describe("A column with each row's probability of being treated, in place of a fitted model."),
-  untreated_risk: column()
-    .optional()
-    .describe(
-      "A column with each row's probability of a positive label without treatment, in place of a fitted model.",
-    ),
+  propensity: option.column.describe(
+    "A column with each row's probability of being treated, in place of a fitted model.",
+  ),
+  untreated_risk: option.column.describe(
+    "A column with each row's probability of a positive label without treatment, in place of a fitted model.",
+  ),
   estimator: z
     .enum(["doubly_robust", "plug_in", "observed"])
     .default("doubly_robust")
@@ -74,7 +73,7 @@ const shared = {
 const auditOptions = z.strictObject({
   ...shared,
   treated_in_need: z
-    .array(z.number().min(0).max(1))
+    .array(option.share)
     .optional()
     .describe(
       "For the what-if chart: each group's share treated among those who would otherwise be positive, in the report's order. By default it is estimated.",
@@ -84,7 +83,7 @@ const auditOptions = z.strictObject({
 const repairOptions = z.strictObject({
   ...shared,
   chances: z
-    .array(z.number().min(0).max(1))
+    .array(option.share)
     .optional()
     .describe(
       "A rule to judge instead of fitting one. For each group in the report's order: the chance of a positive decision after a negative one, then after a positive one.",

@@ -2,10 +2,10 @@
 import { listOf, quoted } from "../../contract/words";
 import type { Constraint, LinearProgram, Terms, Variable } from "../../numerics/linear-program";
 import type { Aim } from "../fitting";
+import { groupingOf } from "../groupings";
 import {
   cellGroups,
   decide,
-  groupingOf,
   outcomesOf,
   rateOf,
   shapeOf,

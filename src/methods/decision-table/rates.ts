@@ -1,7 +1,7 @@
 /** The measures that a decision table can aim at, and their values under a given table. */
 import type { Grouping } from "../../contract/plan";
 import { groupName } from "../../contract/words";
-import type { FitGrouping } from "../fitting";
+import { groupingOf } from "../groupings";
 import { NO_MASS, addMass, totalOf, type Mass, type Shares, type TableProblem } from "./table";
 
 /** What became of some rows. Deferred rows stay in every denominator, and are never right. */
@@ -79,10 +79,6 @@ export interface CellGroup {
 }
 
 type Layout = Pick<TableProblem, "cells" | "groupings" | "favourable">;
-
-export function groupingOf({ groupings }: Layout, by: Grouping): FitGrouping | undefined {
-  return groupings.find((each) => JSON.stringify(each.by) === JSON.stringify(by));
-}
 
 export function cellGroups(table: Layout, by: Grouping): CellGroup[] {
   const grouping = by.length === 0 ? undefined : groupingOf(table, by);

@@ -3,9 +3,10 @@ import { take, takeRows } from "../../learn/matrix";
 import * as ops from "../../learn/ops";
 import type { Tensor } from "../../learn/tape";
 import type { Context } from "../../learn/training";
+import { sum } from "../../numerics/vectors";
 import type { Beta } from "./beta";
 import { attributeMatrix, Critic, type Pairs } from "./critic";
-import { standardised, sum } from "./figures";
+import { standardised } from "./figures";
 import type { People } from "./people";
 import { blocksOf, drawPartners } from "./resampling";
 

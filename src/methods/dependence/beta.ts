@@ -8,9 +8,10 @@ import { matrixFromColumns, take, takeRows } from "../../learn/matrix";
 import { Tape } from "../../learn/tape";
 import { distinctCodes } from "../../numerics/bins";
 import { seededRandom } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { Pace } from "../population/pace";
 import { attributeMatrix, Critic, sideBySide } from "./critic";
-import { standardised, sum } from "./figures";
+import { standardised } from "./figures";
 import type { People } from "./people";
 import { blocksOf, drawPartners } from "./resampling";
 

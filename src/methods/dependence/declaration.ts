@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration, Paper } from "../../contract/method";
+import * as option from "../options";
 import { strengthOption, trainingOptions } from "../training/options";
 import { blind, continuous, LARGEST } from "./options";
 
@@ -71,11 +72,7 @@ const auditOptions = z.strictObject({
     .describe("How many shuffles of the attributes show what chance alone gives."),
   critic_hidden: criticHidden,
   steps: z.int().min(1).max(1e6).default(400).describe("How many batches the critic learns from."),
-  rows: z
-    .int()
-    .min(100)
-    .default(50_000)
-    .describe("The most rows to use. A larger table is sampled."),
+  rows: option.mostRows(50_000),
 });
 export type DependenceOptions = z.infer<typeof auditOptions>;
 

@@ -9,9 +9,10 @@ import { Perceptron } from "../../learn/perceptron";
 import { Tape } from "../../learn/tape";
 import { countAtOrBelow, distributionOf } from "../../numerics/distribution";
 import { seededRandom, type Random } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { Pace } from "../population/pace";
 import { attributeMatrix, Critic, sideBySide } from "./critic";
-import { errorsAt, standardised, sum, undefinedFigure, type Figure } from "./figures";
+import { errorsAt, standardised, undefinedFigure, type Figure } from "./figures";
 import { everyRow, somePeople, varies, type People } from "./people";
 import { blocksOf, drawPartners, type Partners } from "./resampling";
 

@@ -2,6 +2,7 @@
 import type { Grouping } from "../../contract/plan";
 import type { Measure } from "../../contract/report";
 import { studentLimit } from "../../numerics/jackknife";
+import { sum } from "../../numerics/vectors";
 
 export interface Figure {
   readonly value: number | null;
@@ -48,12 +49,6 @@ export function withLargest(
 /** How many standard errors a mean of `rows` values exceeds with probability `tail`. */
 export function errorsAt(tail: number, rows: number): number {
   return studentLimit(tail, Math.min(10_000, Math.max(1, rows - 1)));
-}
-
-export function sum(values: Iterable<number>): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total;
 }
 
 /** Less their weighted mean, and over their deviation where it is not zero. */

@@ -1,12 +1,10 @@
 /** Options that the transport and dependence methods share. This file loads no engine code. */
 import * as z from "zod";
+import * as option from "../options";
 
-export const continuous = z
-  .array(z.string())
-  .min(1)
-  .optional()
-  .meta({ names: "column" })
-  .describe("Attributes that are numbers, such as age, to take as they are rather than in groups.");
+export const continuous = option.columns.describe(
+  "Attributes that are numbers, such as age, to take as they are rather than in groups.",
+);
 
 export const blind = z
   .boolean()

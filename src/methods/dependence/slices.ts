@@ -9,7 +9,8 @@ import { momentsOf } from "../../measures/moments";
 import { take } from "../../learn/matrix";
 import { intervalsToReference } from "../../measures/pairs";
 import { distributionOf, lowerQuantile } from "../../numerics/distribution";
-import { sum, undefinedFigure, type Figure } from "./figures";
+import { sum } from "../../numerics/vectors";
+import { undefinedFigure, type Figure } from "./figures";
 import { everyRow, type Attribute, type People } from "./people";
 
 export interface Slice {

@@ -6,6 +6,7 @@ import type { Tensor } from "../../learn/tape";
 import type { Batch, Context, Hooks, Trained } from "../../learn/training";
 import { distributionOf, varianceOf } from "../../numerics/distribution";
 import { seededRandom } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { Aim, FitContext, FitFunction, TestRows } from "../fitting";
 import { paceOf } from "../population/pace";
 import type { Wish } from "../training/aims";
@@ -14,7 +15,6 @@ import type { MethodResult } from "../types";
 import { adversaryOf, type Game } from "./adversary";
 import { frequencyBeta, learnedBeta, type Beta } from "./beta";
 import { DEPENDENCE_MEASURES, type CriticOptions } from "./declaration";
-import { sum } from "./figures";
 import { everyRow, peopleOf, scored, somePeople, type People } from "./people";
 import {
   bestSnapshot,

@@ -2,7 +2,8 @@ import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted, Linear } from "../../models/lifted";
 import type { InputColumn } from "../../models/types";
 import { distinctCodes } from "../../numerics/bins";
-import { VERSIONS, meanGaps, pickRows, type Sample, type Split } from "./sample";
+import { pickRows } from "../pick-rows";
+import { VERSIONS, meanGaps, type Sample, type Split } from "./sample";
 
 /**
  * A linear model is a sum of one term for each input, so an input's part is the gap in its term's

@@ -6,7 +6,8 @@
 import { shuffle } from "../../learn/batches";
 import type { InputColumn } from "../../models/types";
 import type { Random } from "../../numerics/random";
-import { FOLDS, VERSIONS, meanGaps, pickRows, type Sample, type Split } from "./sample";
+import { pickRows } from "../pick-rows";
+import { FOLDS, VERSIONS, meanGaps, type Sample, type Split } from "./sample";
 
 export interface Sampling {
   /** The model's output for each row. */

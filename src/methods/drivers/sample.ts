@@ -1,5 +1,6 @@
 /** The rows that stand for each group, and what every way of splitting a gap gives back. */
 import type { InputColumn } from "../../models/types";
+import { pickRows } from "../pick-rows";
 
 /** Each group's rows are dealt into this many folds, which give the intervals. */
 export const FOLDS = 10;
@@ -82,17 +83,4 @@ export function compact(sample: Sample): Sample {
   });
   const columns = sample.columns.map((column) => pickRows(column, rows));
   return { ...sample, columns, members, weight: pickRows(sample.weight, rows) };
-}
-
-export function pickRows(column: Float64Array, rows: ArrayLike<number>): Float64Array;
-export function pickRows(column: InputColumn, rows: ArrayLike<number>): InputColumn;
-export function pickRows(column: InputColumn, rows: ArrayLike<number>): InputColumn {
-  if (column instanceof Float64Array) {
-    const numbers = new Float64Array(rows.length);
-    for (let at = 0; at < rows.length; at++) numbers[at] = column[rows[at]];
-    return numbers;
-  }
-  const texts: (string | null)[] = [];
-  for (let at = 0; at < rows.length; at++) texts.push(column[rows[at]]);
-  return texts;
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 import { trainingOptions } from "../training/options";
 
 const PAPER = {
@@ -31,29 +32,21 @@ const shared = {
 
 const auditOptions = z.strictObject({
   ...shared,
-  training: z
-    .string()
-    .optional()
-    .meta({ names: "data" })
-    .describe(
-      "The labelled rows to score, such as those that the model learnt from. They need no groups. By default the task's data.",
-    ),
-  pool: z
-    .string()
-    .optional()
-    .meta({ names: "data" })
-    .describe("Unlabelled rows, to be ranked by how much their labels would help."),
+  training: option.dataBlock.describe(
+    "The labelled rows to score, such as those that the model learnt from. They need no groups. By default the task's data.",
+  ),
+  pool: option.dataBlock.describe(
+    "Unlabelled rows, to be ranked by how much their labels would help.",
+  ),
   step: z
     .number()
     .positive()
     .default(0.01)
     .describe("The learning rate of the one gradient step whose effect is a row's influence."),
   top: z.int().min(1).max(1000).default(20).describe("How many rows each list shows."),
-  influences: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe("A CSV file to write, with the influences of every labelled row."),
+  influences: option.outputFile.describe(
+    "A CSV file to write, with the influences of every labelled row.",
+  ),
 });
 export type InfluenceAuditOptions = z.infer<typeof auditOptions>;
 
@@ -69,18 +62,12 @@ const trainOptions = z.strictObject({
     .describe(
       "The rows that could be labelled. They need no groups. If the block has a `label`, the run is a rehearsal that looks labels up there.",
     ),
-  ask: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe(
-      "The CSV file to write, with the rows to label next. One that exists is never replaced.",
-    ),
-  answers: z
-    .string()
-    .optional()
-    .meta({ names: "data" })
-    .describe("The data block of that file, once it is filled in and saved under another name."),
+  ask: option.outputFile.describe(
+    "The CSV file to write, with the rows to label next. One that exists is never replaced.",
+  ),
+  answers: option.dataBlock.describe(
+    "The data block of that file, once it is filled in and saved under another name.",
+  ),
   rounds: z
     .int()
     .min(1)
@@ -107,10 +94,7 @@ const trainOptions = z.strictObject({
     .describe(
       "Which labelled rows `fair` learns from: those whose true label helps both loss and gap, or all.",
     ),
-  accuracy_loss: z
-    .number()
-    .min(0)
-    .max(1)
+  accuracy_loss: option.share
     .default(0.01)
     .describe(
       "A round is undone if validation accuracy falls further than this below the first model's.",
@@ -146,12 +130,7 @@ const trainOptions = z.strictObject({
     .positive()
     .default(0.01)
     .describe("Their learning rate, with momentum 0.9."),
-  new_share: z
-    .number()
-    .min(0)
-    .max(1)
-    .default(0.5)
-    .describe("The share of their rows that are newly labelled."),
+  new_share: option.share.default(0.5).describe("The share of their rows that are newly labelled."),
 });
 export type InfluenceTrainOptions = z.infer<typeof trainOptions>;
 

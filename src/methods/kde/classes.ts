@@ -13,8 +13,9 @@ import {
 } from "../../measures/outcome-column";
 import { outcomeArrays } from "../../measures/outcomes";
 import type { FitGrouping, FitResult, FitRows } from "../fitting";
+import { groupingOf } from "../groupings";
 import type { Gauge } from "../monotone/gauges";
-import { aimValue, groupingOf, shortfall, type Wish } from "../training/aims";
+import { aimValue, shortfall, type Wish } from "../training/aims";
 import { batchSizeFor } from "../training/batch-size";
 import { LEAST_SKILL } from "../training/checks";
 import { comparesRates, penalisedGroupings } from "../training/groupings";

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
 import { marginOptions } from "../margins/options";
+import * as option from "../options";
 import { strengthOption, trainingOptions } from "../training/options";
 
 const options = z.strictObject({
@@ -35,13 +36,9 @@ const options = z.strictObject({
     .describe(
       "Corrects the penalty for smoothing, for the chance in a batch, and for its fading pull. `false` follows the paper.",
     ),
-  classes: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe(
-      "Learns every class of the label, and writes that model to this JSON file. The task's own model then says whether `positive` is the likeliest class.",
-    ),
+  classes: option.outputFile.describe(
+    "Learns every class of the label, and writes that model to this JSON file. The task's own model then says whether `positive` is the likeliest class.",
+  ),
   ...marginOptions,
   seeds: z
     .int()

@@ -2,10 +2,11 @@
 import { groupName, listOf } from "../../contract/words";
 import { undefinedGap, type Gap } from "../../measures/gaps";
 import type { Distribution } from "../../numerics/distribution";
+import { groupingOf } from "../groupings";
 import { meanGauges, type Gauge, type Gauges } from "../monotone/gauges";
 import { spread, type Sample } from "../monotone/sample";
 import { disparityLimits, pooledDisparity } from "../quantiles/disparity";
-import { comparedLabels, groupingOf, type Wish } from "../training/aims";
+import { comparedLabels, type Wish } from "../training/aims";
 import type { Cells } from "../training/batch-size";
 import { groupCodes, type LabelledRows } from "../training/rows";
 import { kde } from "./declaration";

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 import { trainingOptions } from "../training/options";
 import { marginOptions } from "./options";
 
@@ -27,10 +28,7 @@ const options = z.strictObject({
     .describe(
       "Trains on cosines between rows and classes, so that the model cannot outgrow its margins.",
     ),
-  reweight_from: z
-    .number()
-    .min(0)
-    .max(1)
+  reweight_from: option.share
     .optional()
     .describe(
       "From this share of each training on, small cells weigh more. The paper uses 60%. By default, never.",
@@ -54,10 +52,7 @@ const options = z.strictObject({
     .describe(
       "Limits the multipliers. By default 3 in exponentiated gradient (the paper's B), and 2 on the grid.",
     ),
-  tolerance: z
-    .number()
-    .min(0)
-    .max(1)
+  tolerance: option.share
     .optional()
     .describe(
       "How far a cell's rate may lie from the pooled one in the reduction. By default 0.01, or less for a tight aim.",
@@ -70,19 +65,14 @@ const options = z.strictObject({
     .describe(
       "Runs exponentiated gradient as the paper's Theorem 5.1 does for this gap: equal starts, its step, and rates with margins taken off.",
     ),
-  violation_weight: z
-    .number()
-    .min(0)
-    .max(1)
+  violation_weight: option.share
     .default(0.5)
     .describe(
       "In choosing among fits, the weight of the largest gap in rates. The balanced error has the rest.",
     ),
-  mixture: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe("A JSON file for the members and weights of the best random mixture of the fits."),
+  mixture: option.outputFile.describe(
+    "A JSON file for the members and weights of the best random mixture of the fits.",
+  ),
 });
 export type MarginsOptions = z.infer<typeof options>;
 

@@ -2,9 +2,10 @@
 import { rawOutputs, type Body } from "../../learn/perceptron";
 import type { Epoch } from "../../learn/training";
 import type { Aim, FitGrouping } from "../fitting";
+import { groupingOf } from "../groupings";
 import { termOf } from "../kde/measures";
 import type { Term } from "../kde/penalty";
-import { aimValue, groupingOf, shortfall } from "../training/aims";
+import { aimValue, shortfall } from "../training/aims";
 import type { Cells } from "../training/batch-size";
 import { LEAST_SKILL, decidesAlike, qualityOf } from "../training/checks";
 import { finestOf, type Criterion } from "../training/groupings";

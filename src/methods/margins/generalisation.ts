@@ -5,7 +5,7 @@ import { groupName, groupingName, plural } from "../../contract/words";
 import { take } from "../../learn/matrix";
 import { rawOutputs } from "../../learn/perceptron";
 import type { TestRows } from "../fitting";
-import { groupingOf, membersOf } from "../training/aims";
+import { groupingOf, membersOf } from "../groupings";
 import { encodeRows, type TrainingRows } from "../training/rows";
 import { SECTION } from "../training/views";
 import { decisionsOf, oddsCells, type Fit, type Fits } from "./fits";

@@ -2,7 +2,7 @@
 import { InputError } from "../../contract/errors";
 import { groupName, groupingName, listOf, quoted } from "../../contract/words";
 import type { FitGrouping } from "../fitting";
-import { membersOf } from "../training/aims";
+import { membersOf } from "../groupings";
 import type { Criterion } from "../training/groupings";
 import type { LabelledRows } from "../training/rows";
 

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
 import { dropProtected } from "../antidote/declaration";
-import { columnList } from "../pairs/declaration";
+import * as option from "../options";
 import { trainingOptions } from "../training/options";
 
 /** None has a default here, so that one given beside `metric` can be refused. */
@@ -13,7 +13,7 @@ export const learning = z.strictObject({
     .describe(
       "`explore` learns from comparable and incomparable pairs, `face` ignores how comparable rows differ, and `none` starts from the plain distance. By default it follows the examples given.",
     ),
-  columns: columnList(
+  columns: option.columns.describe(
     "The columns that the metric reads. By default the model's inputs, or else every column without another role.",
   ),
   standardise: z
@@ -22,18 +22,12 @@ export const learning = z.strictObject({
     .describe(
       "Measures numbers in standard deviations. By default true, except with `association`.",
     ),
-  pairs: z
-    .string()
-    .optional()
-    .meta({ names: "data" })
-    .describe(
-      "A data block of examples, with the columns `first` and `second`, which hold keys, and `comparable`. By default they are built from labels and groups.",
-    ),
-  sets: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe("A column that sorts rows into sets. The rows of a set are comparable."),
+  pairs: option.dataBlock.describe(
+    "A data block of examples, with the columns `first` and `second`, which hold keys, and `comparable`. By default they are built from labels and groups.",
+  ),
+  sets: option.column.describe(
+    "A column that sorts rows into sets. The rows of a set are comparable.",
+  ),
   alike: z
     .array(z.string())
     .min(1)
@@ -61,10 +55,7 @@ export const learning = z.strictObject({
     .describe(
       "How many directions `face` ignores. By default those before the widest gap in its spectrum.",
     ),
-  epsilon: z
-    .number()
-    .min(0)
-    .max(1)
+  epsilon: option.share
     .optional()
     .describe(
       "For `explore`: the 2 in its likelihood is less by this, which forgives identical rows that are called incomparable. By default 0.",
@@ -86,23 +77,15 @@ export const learning = z.strictObject({
     .describe(
       "Also ignores the protected columns, and the directions that predict them. By default true.",
     ),
-  predict: columnList(
+  predict: option.columns.describe(
     "The protected columns whose predicting directions are ignored. By default all.",
   ),
 });
 
 const shared = z.strictObject({
   ...learning.shape,
-  metric: z
-    .string()
-    .optional()
-    .meta({ names: "file" })
-    .describe("A saved metric to use, instead of learning one."),
-  save: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe("A JSON file to write the metric to."),
+  metric: option.inputFile.describe("A saved metric to use, instead of learning one."),
+  save: option.outputFile.describe("A JSON file to write the metric to."),
   budget: z
     .number()
     .positive()

@@ -10,12 +10,13 @@ import { take } from "../../learn/matrix";
 import { undefinedEstimate } from "../../measures/limits";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import type { Scorer } from "../../models/types";
-import { seededRandom } from "../../numerics/random";
+import { samplePositions, seededRandom } from "../../numerics/random";
 import { measureCell } from "../cells";
 import { asMeasure } from "../pairs/gaps";
 import { answerLines } from "../pairs/report";
 import { sideBySide } from "../pairs/side-by-side";
-import { pick, readPeople, samplePositions } from "../swaps/people";
+import { pickRows } from "../pick-rows";
+import { readPeople } from "../swaps/people";
 import type { MethodResult } from "../types";
 import { consistency, rateGaps, swapConsistency } from "./consistency";
 import { metricAudit, type MetricOptions } from "./declaration";
@@ -132,7 +133,7 @@ async function lipschitz(
       : await steepestPairs(
           encode(
             metric,
-            columns.map((column) => pick(column, rows)),
+            columns.map((column) => pickRows(column, rows)),
           ),
           take(scores, rows),
           metric.sigma,

@@ -13,7 +13,8 @@ import { momentsOf } from "../../measures/moments";
 import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted } from "../../models/lifted";
 import { sigmoid } from "../../models/link";
-import { pick, type People } from "../swaps/people";
+import { pickRows } from "../pick-rows";
+import type { People } from "../swaps/people";
 import { Attack, type AttackOptions } from "./attack";
 import { axesOf, dot, transfer, type Metric, type Vectors } from "./metric";
 
@@ -71,7 +72,7 @@ export async function fairGap(
     );
 
   const columns = people.inputs.map((column, at) => {
-    const [picked, filler] = [pick(column, labelled), lifted.missingText?.get(at)];
+    const [picked, filler] = [pickRows(column, labelled), lifted.missingText?.get(at)];
     return filler === undefined || picked instanceof Float64Array
       ? picked
       : picked.map((cell) => cell ?? filler);

@@ -9,8 +9,9 @@ import { meanEstimate, undefinedEstimate, type Estimate } from "../../measures/l
 import { momentsOf } from "../../measures/moments";
 import { measureCell } from "../cells";
 import type { FitGrouping } from "../fitting";
+import { membersOf } from "../groupings";
 import type { MethodResult } from "../types";
-import { Sample, comparedGroupings, membersOf, overall, type Rows } from "./sample";
+import { Sample, comparedGroupings, overall, type Rows } from "./sample";
 
 /**
  * One reading for each compared group or one for the grouping, as the measure's scope says, and none

@@ -4,6 +4,7 @@ import { sameGrouping } from "../../measures/group-measures";
 import type { Outcomes } from "../../measures/outcomes";
 import { distributionOf, type Distribution } from "../../numerics/distribution";
 import type { FitGrouping, FitRows } from "../fitting";
+import { membersOf } from "../groupings";
 
 /** What these methods read of the fitting rows: arrays, and no table. */
 export interface Rows extends Omit<FitRows, "data" | "outcomes" | "score"> {
@@ -59,21 +60,6 @@ export function spread(
   return membersOf(rows, grouping).map((members) =>
     distributionOf(numbers, rows.weight, keep ? members.filter(keep) : members),
   );
-}
-
-const MEMBERS = new WeakMap<FitGrouping, Int32Array[]>();
-
-/** The positions of each compared group's rows. */
-export function membersOf({ group }: Rows, grouping: FitGrouping): Int32Array[] {
-  if (!MEMBERS.has(grouping)) {
-    const lists = grouping.keys.map((): number[] => []);
-    group.forEach((own, row) => lists[grouping.of[own]]?.push(row));
-    MEMBERS.set(
-      grouping,
-      lists.map((list) => Int32Array.from(list)),
-    );
-  }
-  return MEMBERS.get(grouping)!;
 }
 
 /** All the rows as one group. */

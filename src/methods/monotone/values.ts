@@ -3,9 +3,10 @@ import { ALIASES } from "../../measures/comparison";
 import { distributionOf, varianceOf } from "../../numerics/distribution";
 import { ksDistance } from "../../numerics/line-transport";
 import type { FitGrouping } from "../fitting";
+import { membersOf } from "../groupings";
 import type { Gauges } from "./gauges";
 import { pairShares } from "./pair-shares";
-import { Sample, membersOf, spread } from "./sample";
+import { Sample, spread } from "./sample";
 
 /** What a row adds to a mean, from its decision, label and score. NaN leaves it out. */
 type Term = (decision: number, truth: number, score: number) => number;

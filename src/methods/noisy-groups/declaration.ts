@@ -1,21 +1,21 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 import { trainingOptions } from "../training/options";
 
 export const DEFAULT_NOISE = 0.05;
 
-const share = z.number().min(0).max(1);
-const assignments = z.record(z.string(), z.record(z.string(), share)).optional();
+const assignments = z.record(z.string(), z.record(z.string(), option.share)).optional();
 
 const noise = {
-  noise: share
+  noise: option.share
     .optional()
     .describe(
       "The most that is wrong in each group, both of those recorded in it and of its true members. By default 5%.",
     ),
   noise_by_group: z
-    .record(z.string(), share)
+    .record(z.string(), option.share)
     .optional()
     .describe("Replaces `noise` for these groups, as `Asian: 30%`."),
   true_groups: assignments.describe(

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration, Paper } from "../../contract/method";
+import * as option from "../options";
 
 export const ANTIDOTE_PAPER: Paper = {
   id: "antidote",
@@ -8,25 +9,18 @@ export const ANTIDOTE_PAPER: Paper = {
   title: "Learning Antidote Data to Individual Unfairness",
 };
 
-export function columnList(meaning: string): z.ZodOptional<z.ZodArray<z.ZodString>> {
-  return z.array(z.string()).min(1).optional().meta({ names: "column" }).describe(meaning);
-}
-
 /** What makes two rows comparable. */
 export const likeness = z.strictObject({
-  columns: columnList(
+  columns: option.columns.describe(
     "The columns in which people must be alike. By default the model's inputs, or else every column without another role.",
   ),
-  ignore: columnList("Columns in which people need not be alike."),
-  exact: columnList("Columns that must match exactly."),
-  categories: columnList(
+  ignore: option.columns.describe("Columns in which people need not be alike."),
+  exact: option.columns.describe("Columns that must match exactly."),
+  categories: option.columns.describe(
     "Columns of numbers that are codes. Text, and columns of 0 and 1, are categories already.",
   ),
   max_changes: z.int().min(0).default(1).describe("How many columns of categories may differ."),
-  tolerance: z
-    .number()
-    .min(0)
-    .max(1)
+  tolerance: option.share
     .default(0.025)
     .describe(
       "How far each number may differ, as a share of its column's range. A column within 0 to 1 has the range 1.",
@@ -43,13 +37,9 @@ export type LikenessOptions = z.infer<typeof likeness>;
 export const GENERATORS = ["transplant", "gan", "random"] as const;
 
 const options = likeness.extend({
-  ranges_from: z
-    .string()
-    .optional()
-    .meta({ names: "data" })
-    .describe(
-      "A data block, such as the training rows, that gives each number's range. By default the task's own.",
-    ),
+  ranges_from: option.dataBlock.describe(
+    "A data block, such as the training rows, that gives each number's range. By default the task's own.",
+  ),
   probe: z
     .enum(GENERATORS)
     .optional()

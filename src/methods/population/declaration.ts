@@ -1,9 +1,10 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 const Value = z.union([z.string(), z.number()]);
-const Probabilities = z.array(z.number().min(0).max(1));
+const Probabilities = z.array(option.share);
 
 /** A network with its tables, by variable. A spec's `network` section and a network file both hold this. */
 export const DeclaredNetwork = z.record(
@@ -38,11 +39,7 @@ const options = z.strictObject({
   network: DeclaredNetwork.optional().describe(
     "The whole network with its tables, one section for each variable. It needs no data.",
   ),
-  network_file: z
-    .string()
-    .optional()
-    .meta({ names: "file" })
-    .describe("A JSON file that holds what `network` would."),
+  network_file: option.inputFile.describe("A JSON file that holds what `network` would."),
   label: z
     .strictObject({
       variable: z.string().describe("The variable that holds the true outcome."),

@@ -5,11 +5,12 @@ import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { inputColumns } from "../../models/score";
 import type { InputColumn, Scorer } from "../../models/types";
 import { seededRandom } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { Classifier } from "./inference/classifier";
 import { LIKELY_YES, NO, YES } from "./inference/cutoff";
 import { pickerOf } from "./inference/draws";
 import type { Column, Distinct } from "./network/columns";
-import { spreadsOf, sum } from "./network/fit";
+import { spreadsOf } from "./network/fit";
 import type { Pace } from "./pace";
 
 /** Only rows with a decision and some weight. */

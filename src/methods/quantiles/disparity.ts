@@ -9,6 +9,7 @@ import {
   type Distribution,
 } from "../../numerics/distribution";
 import { barycenter, wassersteinDistance } from "../../numerics/line-transport";
+import { sum } from "../../numerics/vectors";
 import type { Gauge } from "../monotone/gauges";
 import { spread } from "../monotone/sample";
 
@@ -111,8 +112,4 @@ function wobble({ values, through, total }: Distribution): number {
     area += (values[at] - values[at - 1]) * Math.sqrt(share * (1 - share));
   }
   return area * Math.sqrt(2 / Math.PI);
-}
-
-function sum(terms: readonly number[]): number {
-  return terms.reduce((total, term) => total + term, 0);
 }

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
 import { SCORE_MOVEMENT } from "../monotone/declared";
+import * as option from "../options";
 
 const options = z.strictObject({
   move: z
@@ -24,14 +25,9 @@ const options = z.strictObject({
     .describe(
       "First trains a small network on `features` and the score to rank the top better. It needs scores that are probabilities.",
     ),
-  features: z
-    .array(z.string())
-    .min(1)
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "The columns that the rescorer reads. By default the model's inputs, or else every column without another role.",
-    ),
+  features: option.columns.describe(
+    "The columns that the rescorer reads. By default the model's inputs, or else every column without another role.",
+  ),
   hidden: z.int().min(1).max(1024).default(32).describe("Hidden units of the rescorer."),
   pair_margin: z
     .number()

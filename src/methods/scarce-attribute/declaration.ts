@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 import { trainingOptions } from "../training/options";
 
 const options = z.strictObject({
@@ -12,11 +13,9 @@ const options = z.strictObject({
       "`imputed` estimates the attribute for the rows that lack it. `bootstrap` holds the limit on resamples of the rows that record it. " +
         "The others fit a linear regression that assumes normal data. By default `ball` under a requirement on `squared_correlation`, and else `imputed`.",
     ),
-  continuous: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe("An attribute that is a number, such as age, and is not cut into groups."),
+  continuous: option.column.describe(
+    "An attribute that is a number, such as age, and is not cut into groups.",
+  ),
   tolerance: z
     .number()
     .min(0)
@@ -55,13 +54,9 @@ const options = z.strictObject({
     .describe(
       "Adds this multiple of a limit's excess to its weight at each step; the paper has 0.01. By default the weight changes by up to 5% a step.",
     ),
-  noise: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "A column of random numbers, drawn afresh for each person, which a linear regression may blur its predictions with.",
-    ),
+  noise: option.column.describe(
+    "A column of random numbers, drawn afresh for each person, which a linear regression may blur its predictions with.",
+  ),
 });
 export type ScarceOptions = z.infer<typeof options>;
 

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 const shift = {
   radius: z
@@ -29,19 +30,10 @@ const auditOptions = z.strictObject({
     .enum(["standard", "raw"])
     .default("standard")
     .describe("Whether numbers move in standard deviations of these rows, or in their own units."),
-  fixed: z
-    .array(z.string())
-    .min(1)
-    .optional()
-    .meta({ names: "column" })
-    .describe("Inputs that cannot drift. The protected columns never do."),
-  distance: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "A column with each row's distance to the other decision, or a lower bound on it, for a model that cannot be read.",
-    ),
+  fixed: option.columns.describe("Inputs that cannot drift. The protected columns never do."),
+  distance: option.column.describe(
+    "A column with each row's distance to the other decision, or a lower bound on it, for a model that cannot be read.",
+  ),
 });
 export type ShiftAuditOptions = z.infer<typeof auditOptions>;
 
@@ -53,10 +45,7 @@ const trainingOptions = z.strictObject({
     .describe(
       "The drift that is trained against; by default `radius`. `tuned` chooses it on validation rows, and 0 gives fair logistic regression.",
     ),
-  keep_accuracy: z
-    .number()
-    .min(0)
-    .max(1)
+  keep_accuracy: option.share
     .default(0.95)
     .describe("Tuning keeps this share of the best gain in accuracy over a constant."),
   tuning_gap: z

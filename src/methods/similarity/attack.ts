@@ -1,7 +1,7 @@
 /** How far outcomes move when the similarities change by D: SOUL-M, and the search for the worst D. */
 import { seededRandom, type Random } from "../../numerics/random";
 import { sortOrder } from "../../numerics/sort-order";
-import { dot } from "../../numerics/sparse-solve";
+import { dot } from "../../numerics/vectors";
 import { laplacian, pairProducts, size, type Columns, type Graph } from "./graph";
 import type { Fit } from "./learners";
 import type { Pace } from "./pace";

@@ -1,9 +1,10 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 const dataBlock = (description: string): z.ZodOptional<z.ZodString> =>
-  z.string().optional().meta({ names: "data" }).describe(description);
+  option.dataBlock.describe(description);
 
 const shared = {
   edges: dataBlock(
@@ -39,14 +40,9 @@ const shared = {
   pairs: dataBlock(
     "A data block of similar pairs, laid out like `edges`, in place of `similarity`.",
   ),
-  features: z
-    .array(z.string())
-    .min(1)
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "The columns that describe a node. By default the model's inputs, or those without another role; never the protected ones.",
-    ),
+  features: option.columns.describe(
+    "The columns that describe a node. By default the model's inputs, or those without another role; never the protected ones.",
+  ),
   beta: z
     .number()
     .default(0.75)
@@ -100,11 +96,9 @@ const repairOptions = z.strictObject({
     .max(100)
     .default(4)
     .describe("The number of steps that the defence takes."),
-  write_pairs: z
-    .string()
-    .optional()
-    .meta({ names: "output" })
-    .describe("A CSV file for the similar pairs as revised, which `pairs` can read."),
+  write_pairs: option.outputFile.describe(
+    "A CSV file for the similar pairs as revised, which `pairs` can read.",
+  ),
 });
 
 export type GraphOptions = Omit<z.infer<typeof auditOptions>, "lambda">;

@@ -1,5 +1,6 @@
+import { dot } from "../../numerics/vectors";
+
 /** Undirected weighted graphs as lists of pairs, and the sums that run over them. */
-import { dot } from "../../numerics/sparse-solve";
 
 /** A pair is listed in one direction only. */
 export interface Graph {

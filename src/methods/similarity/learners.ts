@@ -1,6 +1,7 @@
 /** Fair learning, equation 2: outcomes that minimise a task's loss plus lambda times their bias. */
 import { InputError } from "../../contract/errors";
-import { conjugateGradients, dot, type Operator } from "../../numerics/sparse-solve";
+import { conjugateGradients, type Operator } from "../../numerics/sparse-solve";
+import { dot } from "../../numerics/vectors";
 import {
   addAdjacency,
   addLaplacian,

@@ -4,7 +4,7 @@
  * the derivative goes through its weights: inv(H) becomes J inv(H_weights) J', with J = dY/dweights.
  */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { addScaled, combine, dot } from "../../numerics/sparse-solve";
+import { addScaled, combine, dot } from "../../numerics/vectors";
 import {
   addAdjacency,
   degrees,

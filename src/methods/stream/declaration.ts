@@ -2,23 +2,16 @@ import * as z from "zod";
 import type { MethodDeclaration } from "../../contract/method";
 import { GROUP_MEASURES } from "../../contract/measures";
 import { SCORE_MOVEMENT } from "../monotone/declared";
+import * as option from "../options";
 import { quantiles } from "../quantiles/declaration";
 
 const options = z.strictObject({
-  phase: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "A column whose values name the phases of the stream, in the order in which they first appear. The model is chosen for the last.",
-    ),
-  resume: z
-    .string()
-    .optional()
-    .meta({ names: "file" })
-    .describe(
-      "A saved JSON report of this method. Its weights, potentials and target are carried on to this table.",
-    ),
+  phase: option.column.describe(
+    "A column whose values name the phases of the stream, in the order in which they first appear. The model is chosen for the last.",
+  ),
+  resume: option.inputFile.describe(
+    "A saved JSON report of this method. Its weights, potentials and target are carried on to this table.",
+  ),
   target: z
     .enum(["barycenter", "reference"])
     .default("barycenter")

@@ -3,7 +3,8 @@ import { InputError } from "../../contract/errors";
 import { groupName, listOf, plural, quoted } from "../../contract/words";
 import { takeRows, type Matrix } from "../../learn/matrix";
 import type { FitRows } from "../fitting";
-import { finest, isCompared, membersOf, type Rows } from "../monotone/sample";
+import { membersOf } from "../groupings";
+import { finest, isCompared, type Rows } from "../monotone/sample";
 import { range, rowsAt, type EditRows } from "../weights/rows";
 import type { Source } from "./learner";
 

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 const options = z.strictObject({
   measure: z
@@ -26,14 +27,9 @@ const options = z.strictObject({
     .describe(
       "Which side is worse. By default the one with more errors, or the less favourable one.",
     ),
-  features: z
-    .array(z.string())
-    .min(1)
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "The columns to search. By default all but the label, score, prediction, weight and key.",
-    ),
+  features: option.columns.describe(
+    "The columns to search. By default all but the label, score, prediction, weight and key.",
+  ),
   depth: z.int().min(1).max(6).default(3).describe("The most conditions in a slice."),
   slices: z.int().min(1).max(20).default(5).describe("The most slices to put to the test."),
   holdout: z
@@ -42,11 +38,7 @@ const options = z.strictObject({
     .max(0.9)
     .default(0.5)
     .describe("The share of rows that the search does not see, on which slices are confirmed."),
-  rows: z
-    .int()
-    .min(100)
-    .default(200_000)
-    .describe("The most rows to use. A larger table is sampled."),
+  rows: option.mostRows(200_000),
 });
 export type SubgroupsOptions = z.infer<typeof options>;
 

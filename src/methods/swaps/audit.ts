@@ -4,14 +4,14 @@ import type { View } from "../../contract/views";
 import { groupingName, listOf, plural } from "../../contract/words";
 
 import { readOutcomes } from "../../measures/read-outcomes";
-import { seededRandom } from "../../numerics/random";
+import { samplePositions, seededRandom } from "../../numerics/random";
 import type { MethodContext, MethodFunction } from "../types";
 import { groupsAlongside } from "./alongside";
 import type { SwapOptions } from "./declaration";
 import { affectedTable, budgetViews, drawsCurve, examplesTable, summaryTable } from "./figures";
 import { headline, riseFinding } from "./findings";
 import { transportMaps } from "./localise";
-import { readPeople, samplePositions, type People } from "./people";
+import { readPeople, type People } from "./people";
 import { selectModel, type Selection } from "./selection";
 import { studyMeasures, studySwaps, type Study, type StudySettings } from "./study";
 

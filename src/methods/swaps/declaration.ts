@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 const options = z.strictObject({
   read_as: z
@@ -63,17 +64,12 @@ const options = z.strictObject({
     .describe(
       "More models to choose from. The most accurate that the test does not reject on validation rows is audited on other rows.",
     ),
-  validation: z
-    .string()
-    .optional()
-    .meta({ names: "data" })
-    .describe("The rows on which candidates are chosen. By default a seeded 40% of the data."),
-  locate: z
-    .array(z.string())
-    .min(1)
-    .optional()
-    .meta({ names: "column" })
-    .describe("The inputs by which the map of moves is laid out. By default they are chosen."),
+  validation: option.dataBlock.describe(
+    "The rows on which candidates are chosen. By default a seeded 40% of the data.",
+  ),
+  locate: option.columns.describe(
+    "The inputs by which the map of moves is laid out. By default they are chosen.",
+  ),
   max_values: z
     .int()
     .min(2)

@@ -3,6 +3,7 @@ import { InputError } from "../../contract/errors";
 import type { HeatMapView } from "../../contract/views";
 import { groupName, groupingName, plural } from "../../contract/words";
 import { take } from "../../learn/matrix";
+import { sum } from "../../numerics/vectors";
 import type { Value } from "./axes";
 import { coded, inputNamed } from "./carriers";
 import type { SwapOptions } from "./declaration";
@@ -164,12 +165,6 @@ function labelOf({ kind, truth, outcomes }: People, person: number): string {
   if (kind === "class")
     return `, where the label is ${outcomes.multiclass!.classes[truth![person]].name}`;
   return `, where the label is ${truth![person] === 1 ? "" : "not "}${outcomes.names.positive ?? "positive"}`;
-}
-
-function sum(values: Iterable<number>): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total;
 }
 
 function sorted(names: Iterable<string>): string[] {

@@ -7,7 +7,7 @@ import { isProbability, outcomeArrays, type Cutoff, type Outcomes } from "../../
 import { drawUniform } from "../../models/repair/draws";
 import { inputColumns } from "../../models/score";
 import type { InputColumn, Scorer } from "../../models/types";
-import type { Random } from "../../numerics/random";
+import { pickRows } from "../pick-rows";
 import type { SwapOptions } from "./declaration";
 
 /** NaN where the model gave no answer. */
@@ -81,7 +81,7 @@ export async function readPeople(
   return {
     ...{ scorer, outcomes, kind, count: kept.length, rows, weights, decision },
     inputs: (await inputColumns(scorer, data)).map((column) =>
-      kept.length < column.length ? pick(column, kept) : column,
+      kept.length < column.length ? pickRows(column, kept) : column,
     ),
     score: score && scores,
     defer: outcomes.defer ? defer : undefined,
@@ -92,7 +92,7 @@ export async function readPeople(
     groupsOf: async (column) => ({
       names: (await data.groupColumn(column)).values,
       codes: Int32Array.from(take(await data.groupCodes(column), kept)),
-      cells: pick(await data.texts(column), kept),
+      cells: pickRows(await data.texts(column), kept),
     }),
   };
 }
@@ -151,18 +151,4 @@ export function lossOf(people: People, person: number, answers: Answers, at: num
 function passes(score: number, { op, value }: Cutoff): boolean {
   if (score === value) return op.endsWith("=");
   return op.startsWith(">") === score > value;
-}
-
-export function pick(column: InputColumn, rows: readonly number[]): InputColumn {
-  return column instanceof Float64Array ? take(column, rows) : rows.map((row) => column[row]);
-}
-
-/** `size` of the positions below `total`, ascending, each set as likely as any other. */
-export function samplePositions(total: number, size: number, random: Random): number[] {
-  const chosen = new Set<number>();
-  for (let end = total - size; end < total; end++) {
-    const drawn = Math.floor(random() * (end + 1));
-    chosen.add(chosen.has(drawn) ? end : drawn);
-  }
-  return [...chosen].sort((a, b) => a - b);
 }

@@ -4,8 +4,9 @@ import { InputError } from "../../contract/errors";
 import type { Monitor } from "../../contract/progress";
 import { listOf, plural } from "../../contract/words";
 import type { InputColumn } from "../../models/types";
+import { pickRows } from "../pick-rows";
 import type { Axis, Target } from "./axes";
-import { answersFor, lossOf, pick, type Answers, type People } from "./people";
+import { answersFor, lossOf, type Answers, type People } from "./people";
 import type { Offer } from "./transport";
 
 /** Changes along one or more axes at once. */
@@ -89,7 +90,7 @@ function movesOf(sets: readonly (readonly Axis[])[]): Move[] {
 }
 
 function movedInputs(people: People, rows: readonly number[], move: Move): InputColumn[] {
-  const inputs = people.inputs.map((column) => pick(column, rows));
+  const inputs = people.inputs.map((column) => pickRows(column, rows));
   for (const { axis, target } of move) {
     axis.inputs.forEach((input, at) => {
       const value = target.values[at];

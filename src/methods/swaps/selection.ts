@@ -7,13 +7,13 @@ import { groupingName, plural } from "../../contract/words";
 import type { Dataset } from "../../data/types";
 import { readOutcomes } from "../../measures/read-outcomes";
 import type { Scorer } from "../../models/types";
-import { seededRandom } from "../../numerics/random";
+import { samplePositions, seededRandom } from "../../numerics/random";
 import { measureCell } from "../cells";
 import type { MethodContext } from "../types";
 import type { SwapOptions } from "./declaration";
 import { riseFormat } from "./findings";
 import { testDelta } from "./inference";
-import { lossOf, readPeople, samplePositions } from "./people";
+import { lossOf, readPeople } from "./people";
 import { studyMeasures, studySwaps, toMeasure, type Study, type StudySettings } from "./study";
 
 export interface Selection {

@@ -118,7 +118,7 @@ function openAbove(result: SwapResult, highestRise: number): SwapResult {
 }
 
 /** The name under which the rise in loss is reported. */
-export function riseName({ loss }: People): "swap_loss" | "swap_error" {
+function riseName({ loss }: People): "swap_loss" | "swap_error" {
   return loss === "decision" ? "swap_loss" : "swap_error";
 }
 

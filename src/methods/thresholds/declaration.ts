@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES } from "../../contract/measures";
 import type { MethodDeclaration } from "../../contract/method";
+import * as option from "../options";
 
 const options = z.strictObject({
   rule: z
@@ -28,10 +29,7 @@ const options = z.strictObject({
     .describe(
       "The ramp's width, where the range of scores is 2 wide. By default it is chosen on validation rows, or is 0.05 without labels.",
     ),
-  rho: z
-    .number()
-    .min(0)
-    .max(1)
+  rho: option.share
     .optional()
     .describe(
       "The selection rate that `ramp` brings every group to. By default it is chosen on validation rows, or by the scores without labels.",
@@ -41,26 +39,18 @@ const options = z.strictObject({
     .default("exact")
     .describe("How the ramp is placed: exactly, or by the paper's projected gradient descent."),
   steps: z.int().min(1).max(1e8).default(500_000).describe("The rows that `sgd` samples."),
-  strata: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "For `covariance`: a column, such as the job, within whose values groups are compared.",
-    ),
+  strata: option.column.describe(
+    "For `covariance`: a column, such as the job, within whose values groups are compared.",
+  ),
   witness: z
     .boolean()
     .default(false)
     .describe(
       "Shows a split of the test rows within which decisions still depend on the group. It needs two groups.",
     ),
-  membership: z
-    .string()
-    .optional()
-    .meta({ names: "column" })
-    .describe(
-      "For `witness`: a column with each row's probability of being in one of the two groups. By default it is learnt from `inputs`.",
-    ),
+  membership: option.column.describe(
+    "For `witness`: a column with each row's probability of being in one of the two groups. By default it is learnt from `inputs`.",
+  ),
 });
 export type ThresholdOptions = z.infer<typeof options>;
 

@@ -54,7 +54,7 @@ export function ruleView(
 }
 
 /** "Never below 0.41; 35.0% from 0.41; always from 0.52" */
-export function describeRule({ knots, values, slopes }: Piecewise): string {
+function describeRule({ knots, values, slopes }: Piecewise): string {
   const chance = (value: number): string =>
     value === 0 ? "never" : value === 1 ? "always" : formatNumber(value, "percent");
   if (!slopes && values.every((value) => value === values[0]))

@@ -29,7 +29,7 @@ export function paperBound({ gap, sizes, delta }: BoundInputs): number {
 }
 
 /** Theorem 2, without the base model's own distance from the true probabilities. */
-export function excessErrorBound({ sizes, delta }: BoundInputs, gamma: number): number {
+function excessErrorBound({ sizes, delta }: BoundInputs, gamma: number): number {
   const n = sizes.reduce((sum, size) => sum + size, 0);
   const sampling = 4 * Math.sqrt((2 * sizes.length + 2 * Math.log(2 / delta)) / n);
   return 2 * gamma + (8 * (2 + 1 / gamma)) / Math.cbrt(n) + sampling;

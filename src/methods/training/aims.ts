@@ -2,12 +2,12 @@
 import type { Grouping } from "../../contract/plan";
 import { CALIBRATION_BINS } from "../../measures/cells";
 import { ALIASES } from "../../measures/comparison";
-import { sameGrouping } from "../../measures/group-measures";
 import { meets } from "../../measures/verdict";
 import { sigmoid } from "../../models/link";
 import { countAtOrBelow, distributionOf, varianceOf } from "../../numerics/distribution";
 import { ksDistance } from "../../numerics/line-transport";
-import type { Aim, FitGrouping } from "../fitting";
+import type { Aim } from "../fitting";
+import { groupingOf, membersOf } from "../groupings";
 import type { LabelledRows } from "./rows";
 
 export type Wish = Pick<Aim, "measure" | "by" | "op">;
@@ -37,13 +37,6 @@ export function scoresOf(
   return task === "binary" ? outputs.map(sigmoid) : outputs;
 }
 
-export function groupingOf(
-  rows: Pick<LabelledRows, "groupings">,
-  by: Grouping,
-): FitGrouping | undefined {
-  return rows.groupings.find((grouping) => sameGrouping(grouping.by, by));
-}
-
 /** The labels within which a measure compares decisions: `[undefined]` for all rows at once. */
 export function comparedLabels(measure: string): (0 | 1 | undefined)[] {
   if (measure === "equalized_odds_difference") return [1, 0];
@@ -53,26 +46,6 @@ export function comparedLabels(measure: string): (0 | 1 | undefined)[] {
   if (rate === "true_positive_rate" || rate === "false_negative_rate") return [1];
   if (rate === "false_positive_rate" || rate === "true_negative_rate") return [0];
   return rate === "balanced_accuracy" ? [1, 0] : [];
-}
-
-const members = new WeakMap<Int32Array, Map<FitGrouping | undefined, Int32Array[]>>();
-
-/** The positions of each compared group's rows; without a grouping, of all rows as one. */
-export function membersOf(
-  { group }: Pick<LabelledRows, "group">,
-  grouping?: FitGrouping,
-): Int32Array[] {
-  if (!members.has(group)) members.set(group, new Map());
-  const known = members.get(group)!;
-  if (!known.has(grouping)) {
-    const lists: number[][] = grouping?.keys.map(() => []) ?? [[]];
-    group.forEach((finest, row) => lists[grouping ? grouping.of[finest] : 0]?.push(row));
-    known.set(
-      grouping,
-      lists.map((list) => Int32Array.from(list)),
-    );
-  }
-  return known.get(grouping)!;
 }
 
 function valuesOf(

@@ -1,5 +1,5 @@
 import type { FitGrouping } from "../fitting";
-import { membersOf } from "./aims";
+import { membersOf } from "../groupings";
 import type { LabelledRows } from "./rows";
 
 const ROWS_PER_CELL = 16;

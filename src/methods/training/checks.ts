@@ -3,7 +3,8 @@ import { InputError } from "../../contract/errors";
 import { formatNumber } from "../../contract/format";
 import { groupName, groupingName, listOf, quoted } from "../../contract/words";
 import type { Aim } from "../fitting";
-import { comparedLabels, groupingOf, membersOf } from "./aims";
+import { groupingOf, membersOf } from "../groupings";
+import { comparedLabels } from "./aims";
 import type { LabelledRows } from "./rows";
 
 /** A model that removes less than this share of a constant model's error hardly beats it. */

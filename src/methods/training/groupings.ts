@@ -1,7 +1,7 @@
 import { InputError } from "../../contract/errors";
 import { groupingName } from "../../contract/words";
 import type { Aim, FitGrouping } from "../fitting";
-import { groupingOf } from "./aims";
+import { groupingOf } from "../groupings";
 import type { Cells } from "./batch-size";
 import type { Trainer } from "./trainer";
 

@@ -10,7 +10,8 @@ import { dealBatches, shuffle } from "../../learn/batches";
 import type { Matrix } from "../../learn/matrix";
 import { distinctCodes } from "../../numerics/bins";
 import { seededRandom } from "../../numerics/random";
-import { errorsAt, measureOf, sum, type Figure } from "../dependence/figures";
+import { sum } from "../../numerics/vectors";
+import { errorsAt, measureOf, type Figure } from "../dependence/figures";
 import { everyRow, somePeople, type People } from "../dependence/people";
 import { paceOf } from "../population/pace";
 import { constraintsOf, normPenalty, type Constraints, type Criterion } from "./constraints";
@@ -102,7 +103,7 @@ export function withMeanWeightOne(people: People): People {
 }
 
 /** A code for each combination of groups, and of labels where they matter. */
-export function strataOf({ attributes, outcome, rows }: People, criterion: Criterion): Int32Array {
+function strataOf({ attributes, outcome, rows }: People, criterion: Criterion): Int32Array {
   const columns = attributes.filter(({ keys }) => keys).map(({ values }) => values);
   if (criterion !== "parity") columns.push(outcome!);
   return distinctCodes(Array.from(rows, (_, row) => columns.map((values) => values[row]).join()))

@@ -2,7 +2,8 @@
 import { groupingName, groupName } from "../../contract/words";
 import { take, type Matrix } from "../../learn/matrix";
 import { distinctCodes } from "../../numerics/bins";
-import { standardised, sum } from "../dependence/figures";
+import { sum } from "../../numerics/vectors";
+import { standardised } from "../dependence/figures";
 import { everyRow, type People } from "../dependence/people";
 
 export type Criterion = "parity" | "odds" | "both";

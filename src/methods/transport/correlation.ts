@@ -1,10 +1,10 @@
 /** The paper's PDP and PEO: the largest correlation between scores and a column of an attribute. */
 import type { Measure } from "../../contract/report";
 import { groupingName, groupName } from "../../contract/words";
+import { sum } from "../../numerics/vectors";
 import {
   errorsAt,
   standardised,
-  sum,
   undefinedFigure,
   withLargest,
   type Figure,

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration, Paper } from "../../contract/method";
 import { blind, continuous, LARGEST } from "../dependence/options";
+import * as option from "../options";
 import { strengthOption, trainingOptions } from "../training/options";
 
 const PAPER: Paper = {
@@ -68,7 +69,6 @@ export const TRANSPORT_MEASURES: readonly MeasureDeclaration[] = [
 const criterion = z.enum(["parity", "odds", "both"]);
 const CRITERION =
   "What makes scores fair: equal means in every group, equal means within each label, or both.";
-const features = z.array(z.string()).min(1).optional().meta({ names: "column" });
 const smoothing = z
   .number()
   .min(1e-6)
@@ -78,7 +78,7 @@ const smoothing = z
 const auditOptions = z.strictObject({
   criterion: criterion.default("parity").describe(CRITERION),
   continuous,
-  features: features.describe(
+  features: option.columns.describe(
     "The columns that say how alike people are. By default the model's inputs, or else all without a role, less the attributes.",
   ),
   scale: z
@@ -104,11 +104,7 @@ const auditOptions = z.strictObject({
     .boolean()
     .default(false)
     .describe("No score may pass 1 after the moves. It takes at most 200 rows at a time."),
-  rows: z
-    .int()
-    .min(100)
-    .default(200_000)
-    .describe("The most rows to use. A larger table is sampled."),
+  rows: option.mostRows(200_000),
 });
 export type TransportAuditOptions = z.infer<typeof auditOptions>;
 
@@ -127,7 +123,7 @@ const shared = trainingOptions({ hidden: "none", batchSize: 1000 });
 const trainOptions = z.strictObject({
   criterion: criterion.optional().describe(`${CRITERION} By default the requirements decide.`),
   continuous,
-  features: features.describe(
+  features: option.columns.describe(
     "The inputs that say how alike people are. By default all but the attributes.",
   ),
   penalty: z

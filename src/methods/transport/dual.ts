@@ -5,7 +5,7 @@
  */
 import type { Matrix } from "../../learn/matrix";
 import { nonNegativeMinimum } from "../../numerics/non-negative";
-import { sum } from "../dependence/figures";
+import { sum } from "../../numerics/vectors";
 import { overCells, pricesOf, type Constraints } from "./constraints";
 import { NEGLIGIBLE } from "./distances";
 

@@ -1,7 +1,7 @@
 /** The cheapest transfers of score that make it fair (Buyl and De Bie, section 3.1). */
 import { InputError } from "../../contract/errors";
 import { solveProgram, type Terms } from "../../numerics/linear-program";
-import { sum } from "../dependence/figures";
+import { sum } from "../../numerics/vectors";
 import type { Pace } from "../population/pace";
 import type { Constraints } from "./constraints";
 import { nearestIn } from "./distances";

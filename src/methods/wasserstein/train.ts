@@ -5,6 +5,7 @@ import type { View } from "../../contract/views";
 import { groupingName, listOf } from "../../contract/words";
 import { distributionOf } from "../../numerics/distribution";
 import type { Aim, FitContext, FitFunction } from "../fitting";
+import { groupingOf, membersOf } from "../groupings";
 import type { Gauges } from "../monotone/gauges";
 import {
   disparityGauge,
@@ -12,7 +13,7 @@ import {
   pooledDisparity,
   pseudoDisparity,
 } from "../quantiles/disparity";
-import { comparedLabels, groupingOf, membersOf, type Wish } from "../training/aims";
+import { comparedLabels, type Wish } from "../training/aims";
 import { batchSizeFor } from "../training/batch-size";
 import { penalisedGroupings } from "../training/groupings";
 import { ownMeasures, sampleOf } from "../training/own-measures";

@@ -124,8 +124,6 @@ export async function someRows(rows: FitRows, positions: readonly number[]): Pro
     target: of(rows.target),
     weight: pick(rows.weight, positions),
     group: Int32Array.from(positions, (row) => rows.group[row]),
-    // Methods remember each grouping's members by its identity, and these rows have other members.
-    groupings: rows.groupings.map((grouping) => ({ ...grouping })),
   };
 }
 

@@ -34,7 +34,8 @@ import {
   similarPairs,
 } from "../../../src/methods/similarity/similar";
 import { seededRandom } from "../../../src/numerics/random";
-import { dot, neumannSeries } from "../../../src/numerics/sparse-solve";
+import { neumannSeries } from "../../../src/numerics/sparse-solve";
+import { dot } from "../../../src/numerics/vectors";
 import { dense, denseLaplacian, graphOf, pace, randomGraph } from "./support";
 
 const NODES = 24;

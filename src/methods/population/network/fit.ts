@@ -1,3 +1,4 @@
+import { sum } from "../../../numerics/vectors";
 import type { Column } from "./columns";
 import { settingCount, settingOf, type Compound, type Population, type Spread } from "./types";
 
@@ -84,10 +85,4 @@ function compoundsOf({ columns, protectedCount, weights }: Sample, total: number
   return [...found]
     .sort(([a], [b]) => a - b)
     .map(([, { states, weight }]) => ({ states, share: weight / total }));
-}
-
-export function sum(numbers: Iterable<number>): number {
-  let total = 0;
-  for (const number of numbers) total += number;
-  return total;
 }
