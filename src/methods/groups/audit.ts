@@ -1,4 +1,5 @@
 import { InputError } from "../../contract/errors";
+import { findMeasure } from "../../contract/measures";
 import type { Grouping, TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
 import type { View } from "../../contract/views";
@@ -7,11 +8,12 @@ import type { Comparison } from "../../measures/comparison";
 import { measureGroups, measureStrata } from "../../measures/group-measures";
 import type { Outcomes } from "../../measures/outcomes";
 import type { Scorer } from "../../models/types";
-import type { Baseline, MethodFunction, MethodResult } from "../types";
+import type { Baseline, MethodContext, MethodFunction, MethodResult } from "../types";
 import { compareWith } from "./baseline/compare";
 import { baselinePart } from "./baseline/part";
 import { controlPart } from "./control";
 import { cutoffViews } from "./cutoffs/part";
+import type { GroupsOptions } from "./declaration";
 import { figures, openingTable } from "./figures";
 import { findings } from "./findings";
 import { doubtAdvice, totalsAdvice } from "./other-methods";
@@ -32,13 +34,18 @@ export interface GroupsInput {
   readonly publish?: (result: MethodResult) => void;
 }
 
-export const auditGroups: MethodFunction = async (context) => {
+export const auditGroups: MethodFunction<GroupsOptions> = async (context) => {
   const totals = await totalsAdvice(context.data!, context.groupings);
   const outcomes = await context.outcomes().catch((error: unknown) => {
     throw totals && error instanceof InputError
       ? new InputError(`${error.message} ${totals}`)
       : error;
   });
+  const asked = furtherNames(context);
+  const further =
+    asked.length > 0
+      ? await (await import("./further")).furtherMeasures(asked, outcomes, context)
+      : { measures: [], views: [] };
   const result = await groupsResult({
     task: context.task,
     outcomes,
@@ -48,8 +55,23 @@ export const auditGroups: MethodFunction = async (context) => {
     monitor: context,
     publish: (result) => context.publish(result),
   });
-  return { ...result, warnings: [totals ?? [], result.warnings ?? []].flat() };
+  return {
+    ...result,
+    measures: [...result.measures, ...further.measures],
+    views: [...result.views, ...further.views],
+    warnings: [totals ?? [], result.warnings ?? []].flat(),
+    advise: (requirement, by) =>
+      asked.includes(requirement.measure) ? undefined : result.advise?.(requirement, by),
+  };
 };
+
+/** The measures that the task asks for beyond those that every audit gives. */
+function furtherNames({ task, options }: MethodContext<GroupsOptions>): string[] {
+  const required = task.requirements.map(({ measure }) => measure);
+  return [...new Set([...(options.measures ?? []), ...required])].filter(
+    (name) => !findMeasure(name),
+  );
+}
 
 /** A whole `groups` audit of any outcomes, whose decisions and deferrals may be probabilities. */
 export async function groupsResult(input: GroupsInput): Promise<MethodResult> {

@@ -14,7 +14,6 @@ import {
 import { outcomeArrays } from "../../measures/outcomes";
 import type { FitGrouping, FitResult, FitRows } from "../fitting";
 import { groupingOf } from "../groupings";
-import type { Gauge } from "../monotone/gauges";
 import { aimValue, shortfall, type Wish } from "../training/aims";
 import { batchSizeFor } from "../training/batch-size";
 import { LEAST_SKILL } from "../training/checks";
@@ -28,7 +27,7 @@ import { searchSlices, searchViews, strengthName } from "../training/views";
 import { againstRest, classFile, likeliest } from "./class-model";
 import { CLASS_MEASURES, kde, type KdeOptions } from "./declaration";
 import { FIRST_STRENGTH, MOST_STRENGTH, STEPS, classHooks } from "./hooks";
-import { kdeGauges, labelsOf, summedGaps } from "./measures";
+import { classGauges, kdeGauges, labelsOf } from "./measures";
 import { groupGaps, type Term } from "./penalty";
 
 export async function trainClasses(trainer: Trainer, options: KdeOptions): Promise<FitResult> {
@@ -180,20 +179,16 @@ export async function trainClasses(trainer: Trainer, options: KdeOptions): Promi
         encode(rows.encoding, await readInputs(rows.encoding, test.data)),
       );
       const truth = await classCodes(test, names);
-      const gauge = (recall: boolean): Gauge =>
-        summedGaps(() =>
-          names.map((name, code) => ({
-            decisions: decided.map((each) => Number(each === code)),
-            keep: (row) => !recall || truth[row] === code,
-            lack: recall ? `the label ${quoted(name)}` : "any weight",
-          })),
-        );
-      const usual = kdeGauges({ threshold: 0.5, bandwidth: options.bandwidth });
-      return ownMeasures(
-        sampleOf(test),
-        { ...usual, own: { class_ddp: gauge(false), class_deo: gauge(true), ...usual.own } },
-        context.task,
+      const classes = classGauges(
+        names.map((name, code) => ({
+          name,
+          decisions: decided.map((each) => Number(each === code)),
+          isLabel: (row) => truth[row] === code,
+        })),
       );
+      const usual = kdeGauges(options.bandwidth);
+      const gauges = { ...usual, own: { ...classes, ...usual.own } };
+      return ownMeasures(sampleOf(test), gauges, context.task);
     },
   };
 }

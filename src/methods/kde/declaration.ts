@@ -110,12 +110,12 @@ export const kde: MethodDeclaration<typeof options> = {
     disparity(
       "class_ddp",
       "DDP over all classes",
-      "With the option `classes`: ddp of each class's being the likeliest, summed over the classes.",
+      "For a model of several classes: ddp of each class's being the likeliest, summed over the classes.",
     ),
     disparity(
       "class_deo",
       "DEO over all classes",
-      "With the option `classes`: ddp of each class's being the likeliest among the rows with that label, summed over the classes. It compares recall alone.",
+      "For a model of several classes: ddp of each class's being the likeliest among the rows with that label, summed over the classes. It compares recall alone.",
       true,
     ),
     disparity("smoothed_ddp", "Smoothed DDP", "ddp of the smoothed selection rates."),

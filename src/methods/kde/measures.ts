@@ -1,5 +1,5 @@
 /** The paper's sums of gaps (section 2), hard and smoothed. */
-import { groupName, listOf } from "../../contract/words";
+import { groupName, listOf, quoted } from "../../contract/words";
 import { undefinedGap, type Gap } from "../../measures/gaps";
 import type { Distribution } from "../../numerics/distribution";
 import { groupingOf } from "../groupings";
@@ -58,15 +58,49 @@ export function ownValue(
   return measure.startsWith("ratio") ? low / high : high - low;
 }
 
-export function kdeGauges(kernel: Kernel): Gauges {
+/** Of any model: the smoothed measures need a cutoff, and are centred on it. */
+export function kdeGauges(bandwidth: number): Gauges {
+  const smoothed = ({ rows, score }: Sample): Float64Array | undefined => {
+    const { cutoff } = rows.outcomes;
+    const above = cutoff && decisionsOf(score, { threshold: cutoff.value, bandwidth }, true);
+    return cutoff?.op.startsWith("<") ? above!.map((chance) => 1 - chance) : above;
+  };
+  const gaugeOf = (measure: string): Gauge =>
+    summedGaps((sample) => {
+      const decisions = measure.startsWith("smoothed_") ? smoothed(sample)! : sample.decision!;
+      return labelsOf(measure).map((label) => ({
+        decisions,
+        keep: (row) => label === undefined || sample.rows.label?.[row] === label,
+        lack: label === undefined ? "any weight" : `a ${label ? "positive" : "negative"} label`,
+      }));
+    }, measure);
   const names = kde.measures.map(({ name }) => name).filter((name) => OWN.test(name));
   return {
     declared: kde.measures,
     own: {
-      ...Object.fromEntries(names.map((name) => [name, gaugeOf(name, kernel)])),
-      ...meanGauges("smoothed_selection_rate", ({ score }) => decisionsOf(score, kernel, true)),
+      ...Object.fromEntries(names.map((name) => [name, gaugeOf(name)])),
+      ...meanGauges("smoothed_selection_rate", smoothed),
     },
   };
+}
+
+export interface ClassDecisions {
+  readonly name: string;
+  /** 1 where this class is the likeliest. */
+  readonly decisions: Float64Array;
+  isLabel(row: number): boolean;
+}
+
+export function classGauges(classes: readonly ClassDecisions[]): Gauges["own"] {
+  const gauge = (recall: boolean): Gauge =>
+    summedGaps(() =>
+      classes.map(({ name, decisions, isLabel }) => ({
+        decisions,
+        keep: (row) => !recall || isLabel(row),
+        lack: recall ? `the label ${quoted(name)}` : "any weight",
+      })),
+    );
+  return { class_ddp: gauge(false), class_deo: gauge(true) };
 }
 
 /** Decisions to compare among the rows that `keep` accepts. `lack` is what an empty group has none of. */
@@ -77,7 +111,7 @@ interface Part {
 }
 
 /** Each group's distance from the pooled rate, in each part: summed, or for a `max_` measure the largest. */
-export function summedGaps(partsOf: (sample: Sample) => Part[], measure = "ddp"): Gauge {
+function summedGaps(partsOf: (sample: Sample) => Part[], measure = "ddp"): Gauge {
   return (sample, grouping, alpha) => {
     if (grouping.keys.length < 2)
       return [undefinedGap("There are fewer than two groups to compare.", Infinity)];
@@ -100,17 +134,6 @@ export function summedGaps(partsOf: (sample: Sample) => Part[], measure = "ddp")
     );
     return [{ value, lower, upper }];
   };
-}
-
-function gaugeOf(measure: string, kernel: Kernel): Gauge {
-  return summedGaps(({ rows, score }) => {
-    const decisions = decisionsOf(score, kernel, measure.startsWith("smoothed_"));
-    return labelsOf(measure).map((label) => ({
-      decisions,
-      keep: (row) => label === undefined || rows.label?.[row] === label,
-      lack: label === undefined ? "any weight" : `a ${label ? "positive" : "negative"} label`,
-    }));
-  }, measure);
 }
 
 function meanGaps(groups: readonly Distribution[]): number[] {

@@ -43,13 +43,11 @@ export const trainKde: FitFunction<KdeOptions> = async (context) => {
     measures: kde.measures,
     moves: (aim) => comparesRates(aim, labelsOf, options.criterion),
     measure: (wish, rows, scores) => ownValue(wish, rows, scores, kernel),
-    shows: compared
-      .slice(0, 1)
-      .map(({ grouping, label }) => ({
-        measure: label === undefined ? "ddp" : "deo",
-        by: grouping.by,
-        op: "<=",
-      })),
+    shows: compared.slice(0, 1).map(({ grouping, label }) => ({
+      measure: label === undefined ? "ddp" : "deo",
+      by: grouping.by,
+      op: "<=",
+    })),
     trainAt(strength, from) {
       const { fit } = own.rows;
       const terms = compared.map((cells) => termOf(fit, cells));
@@ -80,7 +78,7 @@ export const trainKde: FitFunction<KdeOptions> = async (context) => {
     ],
     async evaluate(test) {
       const sample = sampleOf(test);
-      const { measures, views } = ownMeasures(sample, kdeGauges(kernel), task);
+      const { measures, views } = ownMeasures(sample, kdeGauges(options.bandwidth), task);
       return { measures, views: [...views, ...densities(sample, kernel)] };
     },
   };

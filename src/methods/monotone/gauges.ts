@@ -68,29 +68,34 @@ export function beforeAndAfter(
       const [old, now] = read(name, alpha / 2);
       return now.map((measure, at) => changeOf(old[at], measure));
     });
-  const table: TableView = {
+  return {
+    measures: [...after, ...changes],
+    slices: [{ at: { model: "before" }, measures: before }],
+    views: [{ ...measureTable(gauges, { Before: before, After: after }), section }],
+  };
+}
+
+/** `sides` are the same measures of several models, by the title of their column. */
+export function measureTable(
+  { declared }: Pick<Gauges, "declared">,
+  sides: Record<string, readonly Measure[]>,
+): TableView {
+  const lists = Object.values(sides);
+  return {
     type: "table",
-    section,
     title: "This method's measures, on the test rows",
-    columns: [{ title: "Measure" }, { title: "Of" }, { title: "Before" }, { title: "After" }],
-    rows: after.flatMap((measure, at) => {
-      const { name, by, group } = measure;
+    columns: ["Measure", "Of", ...Object.keys(sides)].map((title) => ({ title })),
+    rows: lists[0].flatMap(({ name, by, group }, at) => {
       if (name.includes("(")) return [];
-      const { title, format, definition } = findMeasure(name, gauges.declared)!;
+      const { title, format, definition } = findMeasure(name, declared)!;
       const cells = [
         { text: title, note: `${name}: ${definition}` },
         group ? groupName(group) : groupingName(by),
-        measureCell(before[at], format),
-        measureCell(measure, format),
+        ...lists.map((list) => measureCell(list[at], format)),
       ];
       const groups = group?.map((value, column) => ({ column: by[column], value }));
       return [{ cells, ...(groups && { focus: { groups } }) }];
     }),
-  };
-  return {
-    measures: [...after, ...changes],
-    slices: [{ at: { model: "before" }, measures: before }],
-    views: [table],
   };
 }
 

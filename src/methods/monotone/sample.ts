@@ -29,11 +29,14 @@ export class Sample {
   constructor(
     readonly rows: Rows,
     readonly score: Float64Array = rows.score,
+    decision?: Float64Array,
   ) {
     const { cutoff } = rows.outcomes;
-    this.decision = cutoff
-      ? score.map((own) => Number(COMPARISONS[cutoff.op](own, cutoff.value)))
-      : rows.decision;
+    this.decision =
+      decision ??
+      (cutoff
+        ? score.map((own) => Number(COMPARISONS[cutoff.op](own, cutoff.value)))
+        : rows.decision);
     this.truth = rows.target ?? rows.label;
   }
 

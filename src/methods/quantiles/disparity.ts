@@ -76,6 +76,18 @@ export function disparityLimits(
   return { value, lower: Math.max(0, value - bias - margin), upper: value + margin };
 }
 
+/** Each measure's sum, and what it is taken of. */
+export const DISPARITY_FORMS = {
+  spdd: [pairwiseDisparity, "scores"],
+  sdd: [pooledDisparity, "scores"],
+  pseudo_spdd: [pseudoDisparity, "scores"],
+  demographic_disparity: [pooledDisparity, "decisions"],
+} as const;
+
+export const DISPARITY_GAUGES: Record<string, Gauge> = Object.fromEntries(
+  Object.entries(DISPARITY_FORMS).map(([name, [form, of]]) => [name, disparityGauge(form, of)]),
+);
+
 export function disparityGauge(
   disparity: (groups: readonly Distribution[]) => Disparity,
   of: "scores" | "decisions" = "scores",

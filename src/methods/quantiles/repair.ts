@@ -13,14 +13,7 @@ import { mapWarnings, readScores, scoredRows } from "../monotone/prepare";
 import { finest, isCompared, spread, type Rows } from "../monotone/sample";
 import { SECTION } from "../monotone/views";
 import { quantiles, type QuantilesOptions } from "./declaration";
-import {
-  disparityGauge,
-  pairwiseDisparity,
-  pooled,
-  pooledDisparity,
-  pseudoDisparity,
-  rowsForExcess,
-} from "./disparity";
+import { DISPARITY_GAUGES, pooled, rowsForExcess } from "./disparity";
 import { binsOf, matchQuantiles } from "./match";
 
 /** The excess for which the report says how many rows the paper's bound asks. */
@@ -76,10 +69,7 @@ export function quantileGauges(fitting: Rows): Gauges {
   return {
     declared: quantiles.measures,
     own: {
-      spdd: disparityGauge(pairwiseDisparity),
-      sdd: disparityGauge(pooledDisparity),
-      pseudo_spdd: disparityGauge(pseudoDisparity),
-      demographic_disparity: disparityGauge(pooledDisparity, "decisions"),
+      ...DISPARITY_GAUGES,
       ks_noise_floor: noiseFloor(fitting),
       ...MOVEMENT_GAUGES,
     },

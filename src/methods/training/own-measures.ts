@@ -1,9 +1,6 @@
-import { findMeasure } from "../../contract/measures";
 import type { TaskPlan } from "../../contract/plan";
-import { groupName, groupingName } from "../../contract/words";
-import { measureCell } from "../cells";
 import type { TestRows } from "../fitting";
-import { measuresOf, type Gauges } from "../monotone/gauges";
+import { measureTable, measuresOf, type Gauges } from "../monotone/gauges";
 import { Sample } from "../monotone/sample";
 import type { MethodResult } from "../types";
 import { SECTION } from "./views";
@@ -22,32 +19,5 @@ export function ownMeasures(
   const measures = Object.keys(gauges.own).flatMap((name) =>
     measuresOf(sample, gauges, name, 1 - confidence),
   );
-  const rows = measures
-    .filter(({ name }) => !name.includes("("))
-    .map((measure) => {
-      const { name, by, group } = measure;
-      const { title, format, definition } = findMeasure(name, gauges.declared)!;
-      const groups = group?.map((value, column) => ({ column: by[column], value }));
-      return {
-        cells: [
-          { text: title, note: `${name}: ${definition}` },
-          group ? groupName(group) : groupingName(by),
-          measureCell(measure, format),
-        ],
-        ...(groups && { focus: { groups } }),
-      };
-    });
-  const columns = [{ title: "Measure" }, { title: "Of" }, { title: "Value" }];
-  return {
-    measures,
-    views: [
-      {
-        type: "table",
-        section: SECTION,
-        title: "This method's measures, on the test rows",
-        columns,
-        rows,
-      },
-    ],
-  };
+  return { measures, views: [{ ...measureTable(gauges, { Value: measures }), section: SECTION }] };
 }

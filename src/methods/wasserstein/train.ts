@@ -7,12 +7,7 @@ import { distributionOf } from "../../numerics/distribution";
 import type { Aim, FitContext, FitFunction } from "../fitting";
 import { groupingOf, membersOf } from "../groupings";
 import type { Gauges } from "../monotone/gauges";
-import {
-  disparityGauge,
-  pairwiseDisparity,
-  pooledDisparity,
-  pseudoDisparity,
-} from "../quantiles/disparity";
+import { DISPARITY_FORMS, DISPARITY_GAUGES } from "../quantiles/disparity";
 import { comparedLabels, type Wish } from "../training/aims";
 import { batchSizeFor } from "../training/batch-size";
 import { penalisedGroupings } from "../training/groupings";
@@ -24,19 +19,7 @@ import { SECTION, strengthName } from "../training/views";
 import { DISPARITIES, wasserstein, type WassersteinOptions } from "./declaration";
 import { transportHooks, type Snapshot } from "./hooks";
 
-const OWN = {
-  spdd: [pairwiseDisparity, "scores"],
-  sdd: [pooledDisparity, "scores"],
-  pseudo_spdd: [pseudoDisparity, "scores"],
-  demographic_disparity: [pooledDisparity, "decisions"],
-} as const;
-
-const GAUGES: Gauges = {
-  declared: wasserstein.measures,
-  own: Object.fromEntries(
-    DISPARITIES.map((name) => [name, disparityGauge(OWN[name][0], OWN[name][1])]),
-  ),
-};
+const GAUGES: Gauges = { declared: wasserstein.measures, own: DISPARITY_GAUGES };
 
 /** Beside gaps in selection rate, what equal distributions bring to nothing. */
 const MOVED = [
@@ -116,7 +99,7 @@ function ownValue(
   const name = DISPARITIES.find((own) => own === measure);
   const grouping = groupingOf(rows, by);
   if (!name || !grouping) return undefined;
-  const [disparity, of] = OWN[name];
+  const [disparity, of] = DISPARITY_FORMS[name];
   const numbers = of === "scores" ? scores : scores.map((score) => Number(score >= 0.5));
   const groups = membersOf(rows, grouping).map((own) => distributionOf(numbers, rows.weights, own));
   return groups.length > 1 && groups.every(({ total }) => total > 0)

@@ -7,6 +7,7 @@ import type { Dataset } from "../../data/types";
 import { measureGroups } from "../../measures/group-measures";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { readLabels, readOutcomes } from "../../measures/read-outcomes";
+import { fitRowsOf, restrict, within } from "../../methods/fit-rows";
 import type {
   Aim,
   CandidateRequest,
@@ -28,7 +29,6 @@ import { checkedOptions } from "../task-checks";
 import type { Base } from "./base";
 import { documentOf } from "./document";
 import { inputsOf } from "./inputs";
-import { fitRowsOf, restrict, within } from "./rows";
 import { splitRows } from "./split";
 
 /** What stays the same through a task. */

@@ -1,18 +1,13 @@
 /** The rows that a method fits on, as arrays. */
-import { InputError } from "../../contract/errors";
-import type { Grouping, TaskPlan } from "../../contract/plan";
+import type { Grouping } from "../../contract/plan";
 import { UNMONITORED } from "../../contract/progress";
-import { listOf } from "../../contract/words";
-import { ROW, type Dataset, type GroupColumn } from "../../data/types";
+import type { Dataset } from "../../data/types";
+import { take } from "../../learn/matrix";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { readLabels, readOutcomes } from "../../measures/read-outcomes";
-import type { FitGrouping, FitRows } from "../../methods/fitting";
+import { fitRowsOf, restrict, type RowSettings } from "../../methods/fit-rows";
+import type { FitRows } from "../../methods/fitting";
 import type { Scorer } from "../../models/types";
-
-export interface RowSettings extends Pick<TaskPlan, "minGroup"> {
-  /** Finest groups that keep their positions, whether or not they occur. */
-  readonly keys?: readonly string[][];
-}
 
 /** Every usable row of a dataset, for calling a method directly. `labels` is what `train` gets. */
 export async function readFitRows(
@@ -26,72 +21,6 @@ export async function readFitRows(
     ? readLabels(data)
     : readOutcomes(data, scorer, UNMONITORED, { undecided: true }));
   return fitRowsOf(outcomes, groupings, settings);
-}
-
-/** The rows of `outcomes` that are judged and whose groups are known. */
-export async function fitRowsOf(
-  outcomes: Outcomes,
-  groupings: readonly Grouping[],
-  settings: RowSettings = {},
-): Promise<FitRows> {
-  const { data } = outcomes;
-  const names = [...new Set(groupings.flat())];
-  const columns = await Promise.all(names.map((name) => data.groupColumn(name)));
-  const codes = await Promise.all(names.map((name) => data.groupCodes(name)));
-  const expressions = {
-    weight: outcomes.weight ?? "1",
-    score: outcomes.score?.sql ?? outcomes.positive,
-    decision: outcomes.positive,
-    label: outcomes.label,
-    target: outcomes.target,
-  };
-  const given = Object.entries(expressions).filter(([, sql]) => sql !== undefined);
-  const arrays = await outcomeArrays(
-    outcomes,
-    given.map(([, sql]) => sql!),
-  );
-
-  const usable: number[] = [];
-  arrays[0].forEach((weight, row) => {
-    if (!Number.isNaN(weight) && codes.every((each) => each[row] >= 0)) usable.push(row);
-  });
-  if (usable.length === 0) {
-    throw new InputError(
-      `${data.path}: no row has both a decision and a known ${listOf(names)}. Check the groups in \`by\`.`,
-    );
-  }
-  const { keys, group } = finestGroups(columns, codes, usable, settings.keys ?? []);
-  const sizes = keys.map(() => 0);
-  for (const each of group) sizes[each]++;
-  const { minGroup } = settings;
-  const least = !minGroup
-    ? 0
-    : "count" in minGroup
-      ? minGroup.count
-      : minGroup.share * usable.length - 1e-9;
-  const kept = await restrict(outcomes, usable);
-  return {
-    ...(Object.fromEntries(given.map(([name], at) => [name, pick(arrays[at], usable)])) as Pick<
-      FitRows,
-      keyof typeof expressions
-    >),
-    data: kept.data,
-    outcomes: kept,
-    count: usable.length,
-    groups: { columns: names, keys },
-    group,
-    groupings: groupings.map((by) => {
-      const places = by.map((name) => names.indexOf(name));
-      const own = keys.map((key) => places.map((place) => key[place]));
-      return groupingOf(
-        by,
-        places.map((place) => columns[place]),
-        own,
-        sizes,
-        least,
-      );
-    }),
-  };
 }
 
 /** The judged rows of `outcomes` that lack one of the groups of `rows`. */
@@ -112,7 +41,7 @@ export async function ungroupedRows(
 /** The rows at these ascending positions. Groups keep their positions. */
 export async function someRows(rows: FitRows, positions: readonly number[]): Promise<FitRows> {
   const outcomes = await restrict(rows.outcomes, positions);
-  const of = (values?: Float64Array): Float64Array | undefined => values && pick(values, positions);
+  const of = (values?: Float64Array): Float64Array | undefined => values && take(values, positions);
   return {
     ...rows,
     data: outcomes.data,
@@ -122,92 +51,7 @@ export async function someRows(rows: FitRows, positions: readonly number[]): Pro
     decision: of(rows.decision),
     label: of(rows.label),
     target: of(rows.target),
-    weight: pick(rows.weight, positions),
+    weight: take(rows.weight, positions),
     group: Int32Array.from(positions, (row) => rows.group[row]),
-  };
-}
-
-/** The same outcomes for the rows at these ascending positions. Nothing is scored again. */
-export async function restrict(
-  outcomes: Outcomes,
-  positions: readonly number[],
-): Promise<Outcomes> {
-  if (positions.length === outcomes.data.rowCount) return outcomes;
-  return within(outcomes, await outcomes.data.subset(positions));
-}
-
-/** `data` is a subset of the outcomes' own. */
-export function within(outcomes: Outcomes, data: Dataset): Outcomes {
-  const relation =
-    outcomes.relation === outcomes.data.relation
-      ? data.relation
-      : `(SELECT * FROM ${outcomes.relation} WHERE ${ROW} IN (SELECT ${ROW} FROM ${data.relation}))`;
-  return { ...outcomes, data, relation };
-}
-
-function pick(values: Float64Array, positions: readonly number[]): Float64Array {
-  const picked = new Float64Array(positions.length);
-  for (let at = 0; at < picked.length; at++) picked[at] = values[positions[at]];
-  return picked;
-}
-
-function finestGroups(
-  columns: readonly GroupColumn[],
-  codes: readonly Int32Array[],
-  rows: readonly number[],
-  known: readonly string[][],
-): { keys: string[][]; group: Int32Array } {
-  const ids = rows.map((row) => codes.map((each) => each[row]).join());
-  const found = new Map(
-    [...new Set(ids)].map((id) => {
-      const places = id.split(",").map(Number);
-      return [id, columns.map(({ values }, at) => values[places[at]])];
-    }),
-  );
-  const ordered = [...known, ...[...found.values()].sort(displayOrder(columns))];
-  const keys = [...new Map(ordered.map((key) => [JSON.stringify(key), key])).values()];
-  const positions = new Map(keys.map((key, at) => [JSON.stringify(key), at]));
-  const byId = new Map([...found].map(([id, key]) => [id, positions.get(JSON.stringify(key))!]));
-  return { keys, group: Int32Array.from(ids, (id) => byId.get(id)!) };
-}
-
-/** `own` is each finest group's key in this grouping, and `sizes` its number of rows. */
-function groupingOf(
-  by: Grouping,
-  columns: readonly GroupColumn[],
-  own: readonly string[][],
-  sizes: readonly number[],
-  least: number,
-): FitGrouping {
-  const ids = own.map((key) => JSON.stringify(key));
-  const groups = new Map<string, { key: string[]; size: number }>();
-  ids.forEach((id, at) =>
-    groups.set(id, { key: own[at], size: (groups.get(id)?.size ?? 0) + sizes[at] }),
-  );
-  const order = displayOrder(columns);
-  const compared = [...groups.values()]
-    .filter(({ size }) => size > 0 && size >= least)
-    .sort((a, b) => order(a.key, b.key));
-  const positions = new Map(compared.map(({ key }, at) => [JSON.stringify(key), at]));
-  const [reference] = compared
-    .filter(({ key }) =>
-      columns.every(({ reference }, at) =>
-        typeof reference === "string" ? reference === "largest" : reference.group === key[at],
-      ),
-    )
-    .sort((a, b) => b.size - a.size);
-  return {
-    by,
-    keys: compared.map(({ key }) => key),
-    of: Int32Array.from(ids, (id) => positions.get(id) ?? -1),
-    ...(reference && { reference: compared.indexOf(reference) }),
-  };
-}
-
-function displayOrder(columns: readonly GroupColumn[]): (a: string[], b: string[]) => number {
-  const ranks = columns.map(({ values }) => new Map(values.map((value, at) => [value, at])));
-  return (a, b) => {
-    const at = a.findIndex((value, column) => value !== b[column]);
-    return at < 0 ? 0 : ranks[at].get(a[at])! - ranks[at].get(b[at])!;
   };
 }

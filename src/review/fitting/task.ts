@@ -6,6 +6,7 @@ import type { Monitor } from "../../contract/progress";
 import type { TaskReport } from "../../contract/report";
 import type { View } from "../../contract/views";
 import { plural } from "../../contract/words";
+import { fitRowsOf, within } from "../../methods/fit-rows";
 import type { FitRows } from "../../methods/fitting";
 import { FITTERS } from "../../methods/functions";
 import { search } from "../../methods/search/declaration";
@@ -24,7 +25,7 @@ import { aimsOf } from "./margin";
 import { cautions, headline, overlapFinding, tradeOffChart } from "./opening";
 import { measureOthers } from "./other-gaps";
 import { checkModelFile, writeModel } from "./output";
-import { fitRowsOf, ungroupedRows, within } from "./rows";
+import { ungroupedRows } from "./rows";
 
 export async function runFitting(
   task: TaskPlan,
