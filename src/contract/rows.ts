@@ -13,6 +13,7 @@ export type RowsRequest = z.infer<typeof RowsRequest>;
 export const ROWS_PER_PAGE = 50;
 
 export interface RowsPage {
+  /** The first is the row's number, counted from 1. */
   readonly columns: readonly string[];
   readonly rows: readonly (readonly (string | null)[])[];
   /** Matching rows, on every page. */

@@ -18,6 +18,17 @@ export const Focus = z.object({
 });
 export type Focus = z.infer<typeof Focus>;
 
+/** Where a what-if starts: a row of the task's table, counted from 1, or a value for each input. */
+export const Person = z.union([
+  z.object({ row: z.int().min(1) }),
+  z.object({
+    values: z.array(
+      z.object({ column: z.string(), value: z.union([z.string(), z.number(), z.null()]) }),
+    ),
+  }),
+]);
+export type Person = z.infer<typeof Person>;
+
 const estimate = {
   value: z.number().nullable(),
   /** Absent where there is no interval; null where it is unbounded. */
@@ -59,7 +70,10 @@ export const FindingView = z.object({
   focus: Focus.optional(),
 });
 
-const Columns = z.array(z.object({ title: z.string(), help: z.string().optional() }));
+/** A column about one `person` opens a what-if. */
+const Columns = z.array(
+  z.object({ title: z.string(), help: z.string().optional(), person: Person.optional() }),
+);
 /** The first cell of a row names it. A muted row is listed but not compared. */
 const Rows = z.array(
   z.object({ cells: z.array(Cell), muted: z.boolean().optional(), focus: Focus.optional() }),

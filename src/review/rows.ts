@@ -1,10 +1,11 @@
 /** The rows behind a group or a finding, read again from the files that the report was made from. */
 import { InputError } from "../contract/errors";
-import type { TaskPlan } from "../contract/plan";
+import type { TaskPlan, Threshold } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
 import type { Report } from "../contract/report";
 import { ROWS_PER_PAGE, type RowsPage, type RowsRequest } from "../contract/rows";
 import type { Focus } from "../contract/views";
+import { needsRows } from "../contract/warehouse";
 import { sqlNumber, sqlText } from "../data/sql";
 import { ROW, type Dataset } from "../data/types";
 import type { Outcomes } from "../measures/outcomes";
@@ -20,13 +21,12 @@ export async function rowsBehind(
   directory: string,
   monitor: Monitor,
 ): Promise<RowsPage> {
-  for (const [path, how] of await changedInputs(inputs, directory)) {
-    const what = how === "missing" ? "is missing" : "has changed since this report was made";
-    throw new InputError(`${path} ${what}, so the report's rows cannot be shown. Run it again.`);
-  }
+  await checkSameInputs(inputs, directory, "the report's rows cannot be shown");
   const task = named(plan.tasks, request.task, "task");
   if (task.data === undefined)
     throw new InputError(`${task.name} read no table, so it has no rows.`);
+  const source = named(plan.data, task.data, "data");
+  if (source.trino) throw new InputError(needsRows("This view", source));
   const resources = new Resources(plan, directory, monitor);
   try {
     const data = await judgedRows(task, resources);
@@ -34,14 +34,28 @@ export async function rowsBehind(
       return await basePage(task, data, resources, request, monitor);
     }
     const scorer = task.model === undefined ? undefined : await resources.scorer(task.model, data);
-    // The one method that accepts scores with no threshold cuts them at the median.
-    const threshold =
-      task.method === "local_law_144" ? ({ op: ">", value: "median" } as const) : undefined;
-    const outcomes = await readOutcomes(data, scorer, monitor, { threshold });
+    const outcomes = await readOutcomes(data, scorer, monitor, { threshold: usualThreshold(task) });
     return await pageOf(outcomes, decisionColumns(outcomes), request);
   } finally {
     await resources.close();
   }
+}
+
+/** `otherwise` follows "so" in the error. */
+export async function checkSameInputs(
+  inputs: Report["inputs"],
+  directory: string,
+  otherwise: string,
+): Promise<void> {
+  for (const [path, how] of await changedInputs(inputs, directory)) {
+    const what = how === "missing" ? "is missing" : "has changed since this report was made";
+    throw new InputError(`${path} ${what}, so ${otherwise}. Run it again.`);
+  }
+}
+
+/** The one method that accepts scores with no threshold cuts them at the median. */
+export function usualThreshold({ method }: TaskPlan): Threshold | undefined {
+  return method === "local_law_144" ? { op: ">", value: "median" } : undefined;
 }
 
 /**

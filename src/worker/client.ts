@@ -4,10 +4,16 @@ import type { Monitor } from "../contract/progress";
 import type { Report } from "../contract/report";
 import type { RowsPage, RowsRequest } from "../contract/rows";
 import { Child, type Listeners } from "./child";
-import type { Engine, Job, RunOptions } from "./protocol";
+import type { AskWhatIf, Engine, Job, RunOptions } from "./protocol";
 
 /** An idle process is kept this long for the next job, and then gives its memory back. */
 const IDLE_MS = 120_000;
+
+export interface WhatIfClient {
+  ask: AskWhatIf;
+  /** Ends the process. A later question starts another. */
+  stop(): void;
+}
 
 /**
  * The engine, in child processes that start on demand. Whatever can be cancelled has a process to
@@ -26,9 +32,9 @@ export class EngineClient implements Engine {
   constructor(private readonly workerPath: string) {}
 
   run(plan: Plan, options: RunOptions): Promise<Report> {
-    const { directory, tasks, blocked, within, monitor, onPartial } = options;
+    const { directory, tasks, blocked, within, environment, monitor, onPartial } = options;
     return this.alone(
-      { kind: "run", plan, directory, tasks, blocked, within },
+      { kind: "run", plan, directory, tasks, blocked, within, environment },
       { monitor, onPartial },
     );
   }
@@ -40,6 +46,18 @@ export class EngineClient implements Engine {
     monitor: Monitor,
   ): Promise<RowsPage> {
     return this.alone({ kind: "rows", report, request, directory }, { monitor });
+  }
+
+  /** Has a process to itself, which keeps the model open until it has been idle for a while. */
+  whatIf(): WhatIfClient {
+    let child: Child | undefined;
+    return {
+      ask: async (...question) => {
+        if (!child?.usable) child = this.take();
+        return this.perform(child, { kind: "whatIf", question }, {});
+      },
+      stop: () => child?.kill(),
+    };
   }
 
   tableFacts(source: TableSource, directory: string, signal?: AbortSignal): Promise<TableFacts> {
@@ -65,13 +83,18 @@ export class EngineClient implements Engine {
 
   private async alone<Result>(job: Job, listeners: Listeners): Promise<Result> {
     listeners.monitor?.signal.throwIfAborted();
-    const child = this.spare?.usable ? this.spare : this.start();
-    this.spare = undefined;
+    const child = this.take();
     try {
       return await this.perform(child, job, listeners);
     } finally {
       this.release(child);
     }
+  }
+
+  private take(): Child {
+    const child = this.spare?.usable ? this.spare : this.start();
+    this.spare = undefined;
+    return child;
   }
 
   private release(child: Child): void {

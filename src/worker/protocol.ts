@@ -4,6 +4,7 @@ import type { Plan, TableSource } from "../contract/plan";
 import type { Monitor, Progress } from "../contract/progress";
 import type { Report } from "../contract/report";
 import type { RowsPage, RowsRequest } from "../contract/rows";
+import type { WhatIfAnswer, WhatIfRequest } from "../contract/what-if";
 
 export interface RunOptions {
   /** The folder that the plan's paths are relative to. */
@@ -14,6 +15,8 @@ export interface RunOptions {
   readonly blocked?: ReadonlyMap<string, string>;
   /** The folder that outputs must stay inside. */
   readonly within?: string;
+  /** Variables that hold for this run alone; an empty text counts as none. They may be secret. */
+  readonly environment?: Readonly<Record<string, string>>;
   readonly monitor?: Monitor;
   onPartial?(report: Report): void;
 }
@@ -31,8 +34,16 @@ export interface Engine {
   ): Promise<RowsPage>;
 }
 
+/** The process keeps the model and rows open between calls, which must come one at a time. */
+export type AskWhatIf = (
+  report: Pick<Report, "plan" | "inputs">,
+  request: WhatIfRequest,
+  directory: string,
+) => Promise<WhatIfAnswer>;
+
 export type Job =
-  | ({ kind: "run"; plan: Plan } & Pick<RunOptions, "directory" | "tasks" | "blocked" | "within">)
+  | ({ kind: "run"; plan: Plan } & Omit<RunOptions, "monitor" | "onPartial">)
+  | { kind: "whatIf"; question: Parameters<AskWhatIf> }
   | {
       kind: "rows";
       report: Pick<Report, "plan" | "inputs">;

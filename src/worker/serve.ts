@@ -1,12 +1,14 @@
 import { InputError, messageOf } from "../contract/errors";
 import type { Monitor } from "../contract/progress";
-import type { Engine, FromWorker, Job, ToWorker } from "./protocol";
+import type { AskWhatIf, Engine, FromWorker, Job, ToWorker } from "./protocol";
 
 /** The least time between two reports of progress on the same step. */
 const PROGRESS_MS = 100;
 
+type Served = Engine & { whatIf: AskWhatIf };
+
 /** Answers the parent process's jobs with `engine`. */
-export function serve(engine: Engine): void {
+export function serve(engine: Served): void {
   const running = new Map<number, AbortController>();
   process.on("message", async (message: ToWorker) => {
     const { id } = message;
@@ -25,7 +27,7 @@ export function serve(engine: Engine): void {
   });
 }
 
-function perform(engine: Engine, id: number, job: Job, signal: AbortSignal): Promise<unknown> {
+function perform(engine: Served, id: number, job: Job, signal: AbortSignal): Promise<unknown> {
   switch (job.kind) {
     case "tableFacts":
       return engine.tableFacts(job.source, job.directory);
@@ -33,15 +35,33 @@ function perform(engine: Engine, id: number, job: Job, signal: AbortSignal): Pro
       return engine.modelFacts(job.file, job.directory);
     case "rows":
       return engine.rows(job.report, job.request, job.directory, throttledMonitor(id, signal));
+    case "whatIf":
+      return engine.whatIf(...job.question);
     case "run":
-      return engine.run(job.plan, {
-        directory: job.directory,
-        tasks: job.tasks,
-        blocked: job.blocked,
-        within: job.within,
-        monitor: throttledMonitor(id, signal),
-        onPartial: (report) => send({ type: "partial", id, report }),
-      });
+      return withVariables(job.environment ?? {}, () =>
+        engine.run(job.plan, {
+          directory: job.directory,
+          tasks: job.tasks,
+          blocked: job.blocked,
+          within: job.within,
+          monitor: throttledMonitor(id, signal),
+          onPartial: (report) => send({ type: "partial", id, report }),
+        }),
+      );
+  }
+}
+
+/** A run has its process to itself, but the next run may get the same one. */
+async function withVariables<Result>(
+  variables: Readonly<Record<string, string>>,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const before = Object.keys(variables).map((name) => [name, process.env[name] ?? ""]);
+  Object.assign(process.env, variables);
+  try {
+    return await work();
+  } finally {
+    Object.assign(process.env, Object.fromEntries(before));
   }
 }
 

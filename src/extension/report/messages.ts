@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { Location } from "../../contract/plan";
 import { RowsRequest } from "../../contract/rows";
+import { WhatIfRequest } from "../../contract/what-if";
 import type { PageMessage } from "../../view/webview/messages";
 
 const text = z.string().optional();
@@ -25,9 +26,19 @@ const Answers = z.object({
 
 const Message = z.union([
   z.object({
-    type: z.enum(["ready", "cancel", "retry", "saveCheck", "saveSpec", "compare", "fixes"]),
+    type: z.enum([
+      "ready",
+      "cancel",
+      "retry",
+      "saveCheck",
+      "saveSpec",
+      "compare",
+      "fixes",
+      "closeWhatIf",
+    ]),
   }),
   z.object({ type: z.literal("rows"), request: RowsRequest }),
+  z.object({ type: z.literal("whatIf"), request: WhatIfRequest }),
   z.object({ type: z.literal("save"), individual: z.boolean() }),
   z.object({ type: z.enum(["choose", "run"]), answers: Answers }),
   z.object({

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import * as vscode from "vscode";
 import { InputError } from "../../contract/errors";
 import type { Location } from "../../contract/plan";
+import type { Report } from "../../contract/report";
 import type { RowsRequest } from "../../contract/rows";
 import type { HostMessage, PageMessage, PanelState, Status } from "../../view/webview/messages";
 import { webviewShell } from "../../view/webview/shell";
@@ -11,6 +12,7 @@ import { reportWithoutFlags } from "../flags";
 import type { Host } from "../host";
 import { parsePageMessage } from "./messages";
 import { exportReport, type ReportOrigin, saveReport } from "./save";
+import { WhatIfDesk } from "./what-if";
 
 /** What a page belongs to: a run, or a saved report. */
 export interface PageOwner {
@@ -24,12 +26,14 @@ export interface PageOwner {
 export class ReportPage {
   private open = true;
   private reading?: AbortController;
+  private readonly whatIf: WhatIfDesk;
 
   constructor(
     private readonly host: Host,
     private readonly panel: vscode.WebviewPanel,
     private readonly owner: PageOwner,
   ) {
+    this.whatIf = new WhatIfDesk(host, (message) => this.post(message));
     const { webview } = panel;
     const address = (path: string): string => webview.asWebviewUri(host.resource(path)).toString();
     webview.options = {
@@ -45,6 +49,7 @@ export class ReportPage {
     panel.onDidDispose(() => {
       this.open = false;
       this.reading?.abort();
+      this.whatIf.dispose();
       listener.dispose();
     });
     webview.html = webviewShell({
@@ -68,6 +73,12 @@ export class ReportPage {
     if (message.type === "ready") return this.refresh();
     if (message.type === "open") return this.reveal(message.location);
     if (message.type === "rows") return this.showRows(message.request);
+    if (message.type === "closeWhatIf") return this.whatIf.cancel();
+    if (message.type === "whatIf") {
+      return (
+        this.onShow && this.whatIf.ask(this.onShow, message.request, this.owner.origin().directory)
+      );
+    }
     if (message.type !== "save" && message.type !== "export") return this.owner.handle?.(message);
     const { status } = this.owner.state();
     const report =
@@ -77,12 +88,16 @@ export class ReportPage {
     return exportReport(report, this.owner.origin(), message.format, message.individual);
   }
 
+  private get onShow(): Report | undefined {
+    const { status } = this.owner.state();
+    if (status.kind === "error") return undefined;
+    return status.kind === "report" ? status.report : status.partial;
+  }
+
   private async showRows(request: RowsRequest): Promise<void> {
     this.reading?.abort();
     const { signal } = (this.reading = new AbortController());
-    const { status } = this.owner.state();
-    const report =
-      status.kind === "report" ? status.report : status.kind !== "error" && status.partial;
+    const report = this.onShow;
     if (!report) return;
     try {
       if (!vscode.workspace.isTrusted) {

@@ -1,6 +1,6 @@
 /** The charts and tables of a certificate, in the user's own names. */
 import { formatNumber } from "../../contract/format";
-import type { CurveView, TableView, View } from "../../contract/views";
+import type { CurveView, Person, TableView, View } from "../../contract/views";
 import { listOf, plural } from "../../contract/words";
 import type { Certificate } from "./certificate";
 import type { Value, Variable } from "./proof/problem";
@@ -142,10 +142,19 @@ function exampleTable(
     domain.varied.map(({ name }, k) => `${name} = ${showValue(copy[k])}`).join(", ");
   const decided = ({ name, score }: Outcome): string =>
     `${name} (${formatNumber(score, "number", [0.5])})`;
+  const personOf = ({ point, outcomes }: Counterexample): Person => ({
+    values: [
+      ...domain.varied.map(({ name }, k) => ({ column: name, value: outcomes[0].copy[k] })),
+      ...domain.free.map(({ name }, v) => ({ column: name, value: point[v] })),
+    ],
+  });
   return {
     type: "table",
     section: "Where decisions change",
-    columns: [{ title: "Input" }, ...shown.map((_, k) => ({ title: `Pair ${k + 1}` }))],
+    columns: [
+      { title: "Input" },
+      ...shown.map((example, k) => ({ title: `Pair ${k + 1}`, person: personOf(example) })),
+    ],
     rows: [
       row("With", ({ outcomes }) => values(outcomes[0])),
       row("the decision is", ({ outcomes }) => decided(outcomes[0])),

@@ -41,10 +41,12 @@ export async function sideBySide(
       individual: true,
       caption: "Differences come first. Rows count from 1, without the header.",
       columns: [
-        "Column",
-        ...[a, b].map(({ place }) => `Row ${Number(place) + 1}`),
-        "Difference",
-      ].map((text) => ({ title: text })),
+        { title: "Column" },
+        ...[a, b]
+          .map(({ place }) => Number(place) + 1)
+          .map((row) => ({ title: `Row ${row}`, person: { row } })),
+        { title: "Difference" },
+      ],
       rows: [
         ...answers,
         ...cells.sort((x, y) => Number(x[1] === x[2]) - Number(y[1] === y[2])),

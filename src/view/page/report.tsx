@@ -7,6 +7,7 @@ import { Badge, Icon } from "./marks";
 import { Jump, Pairs, Part } from "./part";
 import { TaskName } from "./show-rows";
 import { isSeveral, Task } from "./task";
+import { HasModel } from "./try-edits";
 
 export function Masthead(props: { report?: Report; children?: ComponentChildren }): JSX.Element {
   const { report, children } = props;
@@ -39,15 +40,21 @@ export function ReportBody(props: BodyProps): JSX.Element {
       <Summary report={report} unfinished={unfinished} />
       {report.tasks.map((task, index) => (
         <TaskName.Provider key={task.name} value={task.name}>
-          <Task
-            id={`task-${index}`}
-            report={report}
-            task={task}
-            individual={individual}
-            unfinished={unfinished}
+          <HasModel.Provider
+            value={report.plan.tasks.some(
+              ({ name, model }) => name === task.name && model !== undefined,
+            )}
           >
-            {index === 0 && children}
-          </Task>
+            <Task
+              id={`task-${index}`}
+              report={report}
+              task={task}
+              individual={individual}
+              unfinished={unfinished}
+            >
+              {index === 0 && children}
+            </Task>
+          </HasModel.Provider>
         </TaskName.Provider>
       ))}
       {report.inputs.length > 0 && (

@@ -29,6 +29,7 @@ export function Slider({ view, limits }: { view: SliderView; limits: Limits }): 
         <p>
           <strong>
             {view.label} {label}
+            {summary && ":"}
           </strong>{" "}
           {summary}{" "}
           {position !== view.start && (

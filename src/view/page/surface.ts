@@ -1,6 +1,7 @@
 import { createContext } from "preact";
 import type { Location } from "../../contract/plan";
 import type { RowsRequest } from "../../contract/rows";
+import type { WhatIfRequest } from "../../contract/what-if";
 
 /** Where the page is drawn: the editor's panel, or a file that has no script. */
 export interface Surface {
@@ -10,6 +11,7 @@ export interface Surface {
   readonly live: boolean;
   open?(location: Location): void;
   showRows?(request: RowsRequest, title: string): void;
+  whatIf?(request: WhatIfRequest, title: string): void;
 }
 
 export const Surface = createContext<Surface>({ document: globalThis.document, live: false });

@@ -8,6 +8,7 @@ import type { Limits } from "../outline";
 import { Icon, ToneKey } from "./marks";
 import { ShowRows } from "./show-rows";
 import { Surface } from "./surface";
+import { TryEdits } from "./try-edits";
 
 type Row = TableView["rows"][number];
 
@@ -65,7 +66,7 @@ export function Table({ view, limits, children }: TableProps): JSX.Element {
         <table aria-label={view.title}>
           <thead>
             <tr>
-              {view.columns.map(({ title, help }, column) => (
+              {view.columns.map(({ title, help, person }, column) => (
                 <th
                   scope="col"
                   class={numeric[column] ? "number" : undefined}
@@ -79,6 +80,7 @@ export function Table({ view, limits, children }: TableProps): JSX.Element {
                   ) : (
                     title
                   )}
+                  {person && <TryEdits person={person} title={title} />}
                 </th>
               ))}
             </tr>

@@ -28,14 +28,23 @@ export function Views({ views, limits }: { views: readonly View[]; limits: Limit
 
 export function Finding(props: { view: FindingView; headline?: boolean }): JSX.Element {
   const { text, detail, tone, focus } = props.view;
+  const rows = (
+    <ShowRows focus={focus} title={text}>
+      Show rows
+    </ShowRows>
+  );
   return (
     <div class={props.headline ? "finding headline" : "finding"}>
       <Icon tone={tone} label={isMarked(tone) ? TONES[tone].meaning : undefined} />
       <p>
-        <strong>{text}</strong> {detail && <span class="detail">{detail}</span>}{" "}
-        <ShowRows focus={focus} title={text}>
-          Show rows
-        </ShowRows>
+        <strong>{text}</strong>{" "}
+        {detail ? (
+          <span class="detail">
+            {detail} {rows}
+          </span>
+        ) : (
+          rows
+        )}
       </p>
     </div>
   );

@@ -3,6 +3,7 @@ import { createContext } from "preact";
 import { useContext, useErrorBoundary, useLayoutEffect, useMemo } from "preact/hooks";
 import { messageOf } from "../../contract/errors";
 import type { Report } from "../../contract/report";
+import { whyNoWhatIf } from "../../contract/what-if";
 import { Masthead, ReportBody } from "../page/report";
 import { Surface } from "../page/surface";
 import { Guesses } from "./guesses";
@@ -12,6 +13,7 @@ import { RowsDialog } from "./rows-dialog";
 import { SetupForm } from "./setup-form";
 import { Failure, StatusBar } from "./status";
 import { Toolbar } from "./toolbar";
+import { WhatIfDialog } from "./what-if-dialog";
 
 interface AppProps {
   readonly panel: Panel;
@@ -23,8 +25,8 @@ interface AppProps {
 const Current = createContext<AppProps | undefined>(undefined);
 
 export function App(props: AppProps): JSX.Element | null {
-  const { state, rows } = props.panel;
-  const { showRows } = useContext(Surface);
+  const { state, rows, whatIf } = props.panel;
+  const surface = useContext(Surface);
   const status = state?.status;
   const report = status && reportOf(status);
   const unfinished = status?.kind !== "report";
@@ -54,8 +56,25 @@ export function App(props: AppProps): JSX.Element | null {
         {rows && (
           <RowsDialog
             rows={rows}
-            turn={(request) => showRows?.(request, rows.title)}
+            turn={(request) => surface.showRows?.(request, rows.title)}
+            whyNoWhatIf={report && whyNoWhatIf(report.plan, rows.request.task)}
+            whatIf={(row) =>
+              surface.whatIf?.(
+                { task: rows.request.task, person: { row }, edits: [] },
+                `Row ${row}`,
+              )
+            }
             close={() => props.dispatch({ type: "closeRows" })}
+          />
+        )}
+        {whatIf && (
+          <WhatIfDialog
+            whatIf={whatIf}
+            ask={(request, title) => surface.whatIf?.(request, title)}
+            close={() => {
+              props.dispatch({ type: "closeWhatIf" });
+              props.send({ type: "closeWhatIf" });
+            }}
           />
         )}
       </main>

@@ -18,6 +18,10 @@ const surface: Surface = {
     dispatch({ type: "openRows", request, title });
     send({ type: "rows", request });
   },
+  whatIf(request, title) {
+    dispatch({ type: "askWhatIf", request, title });
+    send({ type: "whatIf", request });
+  },
 };
 let panel: Panel = NO_PANEL;
 

@@ -4,6 +4,7 @@ import type { Location } from "../../contract/plan";
 import type { Progress } from "../../contract/progress";
 import type { Report } from "../../contract/report";
 import type { RowsPage, RowsRequest } from "../../contract/rows";
+import type { WhatIfAnswer, WhatIfRequest } from "../../contract/what-if";
 
 /**
  * An audit's settings as the form holds them. Text is as typed, in the syntax of a spec, and the
@@ -88,6 +89,13 @@ export type HostMessage =
       readonly page?: RowsPage;
       readonly error?: string;
     }
+  /** Answers `whatIf`, unless a later one overtook it. */
+  | {
+      readonly type: "whatIf";
+      readonly request: WhatIfRequest;
+      readonly answer?: WhatIfAnswer;
+      readonly error?: string;
+    }
   /** Answers `choose`: the facts of those files, and the answers with any new guesses. */
   | { readonly type: "setup"; readonly setup: AuditSetup; readonly problem?: string };
 
@@ -104,6 +112,8 @@ export type PageMessage =
   /** "Compare another model". The host asks which. */
   | { readonly type: "compare" }
   | { readonly type: "rows"; readonly request: RowsRequest }
+  | { readonly type: "whatIf"; readonly request: WhatIfRequest }
+  | { readonly type: "closeWhatIf" }
   | { readonly type: "saveCheck" }
   /** "Compare fixes". The search opens in a panel of its own, which offers `saveSpec`. */
   | { readonly type: "fixes" }

@@ -1,5 +1,6 @@
 /** What the panel shows, and how messages and edits change it. */
 import type { RowsPage, RowsRequest } from "../../contract/rows";
+import type { WhatIfAnswer, WhatIfRequest } from "../../contract/what-if";
 import type { AuditSetup, HostMessage, PanelState } from "./messages";
 
 export interface Panel {
@@ -10,6 +11,7 @@ export interface Panel {
   readonly problem?: string;
   readonly editing: boolean;
   readonly rows?: OpenRows;
+  readonly whatIf?: OpenWhatIf;
 }
 
 /** While the next page is `waiting`, the last stays on show. */
@@ -21,10 +23,21 @@ export interface OpenRows {
   readonly error?: string;
 }
 
+/** While the answer to an edit is `waiting`, the last stays on show. */
+export interface OpenWhatIf {
+  readonly title: string;
+  readonly request: WhatIfRequest;
+  readonly waiting: boolean;
+  readonly answer?: WhatIfAnswer;
+  readonly error?: string;
+}
+
 export type Action =
   | HostMessage
   | { readonly type: "openRows"; readonly request: RowsRequest; readonly title: string }
   | { readonly type: "closeRows" }
+  | { readonly type: "askWhatIf"; readonly request: WhatIfRequest; readonly title: string }
+  | { readonly type: "closeWhatIf" }
   | { readonly type: "edit"; readonly draft: AuditSetup }
   /** Opens the form, or closes it and drops its edits. */
   | { readonly type: "editing"; readonly editing: boolean };
@@ -45,6 +58,7 @@ export function reduce(panel: Panel, action: Action): Panel {
         problem: edited ? panel.problem : undefined,
         editing: panel.editing && !started,
         rows: started ? undefined : panel.rows,
+        whatIf: started ? undefined : panel.whatIf,
       };
     }
     case "progress":
@@ -68,6 +82,20 @@ export function reduce(panel: Panel, action: Action): Panel {
     }
     case "closeRows":
       return { ...panel, rows: undefined };
+    case "askWhatIf": {
+      const { request, title } = action;
+      const answer =
+        request.person === panel.whatIf?.request.person ? panel.whatIf.answer : undefined;
+      return { ...panel, whatIf: { title, request, waiting: true, answer } };
+    }
+    case "whatIf": {
+      const { request, answer, error } = action;
+      if (!panel.whatIf || JSON.stringify(request) !== JSON.stringify(panel.whatIf.request))
+        return panel;
+      return { ...panel, whatIf: { ...panel.whatIf, waiting: false, answer, error } };
+    }
+    case "closeWhatIf":
+      return { ...panel, whatIf: undefined };
     case "edit":
       return { ...panel, draft: action.draft };
     case "editing":

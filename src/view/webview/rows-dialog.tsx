@@ -7,10 +7,12 @@ import type { OpenRows } from "./panel";
 interface Props {
   readonly rows: OpenRows;
   turn(request: RowsRequest): void;
+  readonly whyNoWhatIf: string | undefined;
+  whatIf(row: number): void;
   close(): void;
 }
 
-export function RowsDialog({ rows, turn, close }: Props): JSX.Element {
+export function RowsDialog({ rows, turn, whyNoWhatIf, whatIf, close }: Props): JSX.Element {
   const { title, request, page, error, waiting } = rows;
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => dialog.current?.showModal(), []);
@@ -35,7 +37,11 @@ export function RowsDialog({ rows, turn, close }: Props): JSX.Element {
           Close
         </button>
       </header>
-      {error !== undefined ? <p role="alert">{error}</p> : page && <Grid page={page} />}
+      {error !== undefined ? (
+        <p role="alert">{error}</p>
+      ) : (
+        page && <Grid page={page} whatIf={whyNoWhatIf ? undefined : whatIf} />
+      )}
       {error === undefined && (
         <div class="actions">
           {step("Previous", request.offset - ROWS_PER_PAGE)}
@@ -45,24 +51,41 @@ export function RowsDialog({ rows, turn, close }: Props): JSX.Element {
           </span>
         </div>
       )}
+      {page && whyNoWhatIf && <p class="legend">{whyNoWhatIf}</p>}
     </dialog>
   );
 }
 
-function Grid({ page }: { page: RowsPage }): JSX.Element {
+function Grid({ page, whatIf }: { page: RowsPage; whatIf?: Props["whatIf"] }): JSX.Element {
   return (
     <div class="scroll" role="group" aria-label="Rows" tabIndex={0}>
       <table>
         <thead>
           <tr>
-            {page.columns.map((name) => (
-              <th scope="col">{name}</th>
+            {page.columns.map((name, at) => (
+              <th scope="col" class={at === 0 ? "number" : undefined}>
+                {name}
+              </th>
             ))}
           </tr>
         </thead>
         <tbody>
-          {page.rows.map((cells) => (
+          {page.rows.map(([row, ...cells]) => (
             <tr>
+              <td class="number">
+                {whatIf && (
+                  <button
+                    type="button"
+                    class="link"
+                    aria-label={`What if: Row ${row}`}
+                    aria-haspopup="dialog"
+                    onClick={() => whatIf(Number(row))}
+                  >
+                    What if…
+                  </button>
+                )}{" "}
+                {row}
+              </td>
               {cells.map((cell) => (
                 <td>{cell}</td>
               ))}
