@@ -10,6 +10,7 @@ import { registerRunLenses } from "./specs/lenses";
 import { registerRepairFixes } from "./specs/repair-fix";
 import { SpecResults } from "./specs/results";
 import { SpecRunner } from "./specs/runner";
+import { Connections } from "./warehouse/connections";
 
 let shutDown: (() => Promise<unknown>) | undefined;
 
@@ -17,7 +18,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const host = new Host(context.extensionUri);
   const language = new SpecLanguage(host);
   const results = new SpecResults();
-  const runner = new SpecRunner(host, results);
+  const connections = new Connections(context.secrets);
+  const runner = new SpecRunner(host, results, connections);
   const explorer = new SpecExplorer(host, runner, results);
   shutDown = () => Promise.allSettled([host.engine.dispose(), language.stop()]);
 
@@ -43,6 +45,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ),
     command("evenhand.cancel", () => host.cancelAll()),
     command("evenhand.openExample", () => openExample(host)),
+    command("evenhand.setTrinoSecret", () => connections.askForSecret()),
     host,
   );
 }

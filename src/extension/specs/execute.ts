@@ -8,12 +8,19 @@ import { blockingErrors, compileWithFacts } from "../../spec";
 import type { Engine, RunOptions } from "../../worker/protocol";
 import type { FactReader } from "../facts";
 
+interface Services {
+  readonly engine: Pick<Engine, "run">;
+  readonly facts: FactReader;
+  /** The variables that give the engine a warehouse connection. */
+  connect?(connection: string): Promise<Record<string, string>>;
+}
+
 /**
  * Checks the spec at `path`, whose text is `text`, against its files and runs it. A task with
  * errors reports them, and the others run.
  */
 export async function executeSpec(
-  { engine, facts }: { engine: Pick<Engine, "run">; facts: FactReader },
+  { engine, facts, connect }: Services,
   path: string,
   text: string,
   options: Omit<RunOptions, "directory">,
@@ -45,7 +52,18 @@ export async function executeSpec(
     );
     if (errors.length > 0) blocked.set(task, errors.join("\n"));
   }
-  return engine.run(plan, { ...options, directory, tasks, blocked });
+  const environment: Record<string, string> = {};
+  for (const { name, data } of plan.tasks) {
+    const trino = plan.data.find((block) => block.name === data)?.trino;
+    if (!trino || !tasks.includes(name) || blocked.has(name)) continue;
+    try {
+      Object.assign(environment, await connect?.(trino.connection));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      blocked.set(name, error.message);
+    }
+  }
+  return engine.run(plan, { ...options, directory, tasks, blocked, environment });
 }
 
 /** Reports name the spec as seen from its own folder, so that they hold no path of this machine. */

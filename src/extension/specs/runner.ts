@@ -4,6 +4,7 @@ import type { Status } from "../../view/webview/messages";
 import type { Host } from "../host";
 import { RunPanel } from "../report/run-panel";
 import { stemOf } from "../report/save";
+import type { Connections } from "../warehouse/connections";
 import { outlineOfDocument } from "./documents";
 import { executeSpec } from "./execute";
 import { filesRead } from "./outline";
@@ -24,6 +25,7 @@ export class SpecRunner {
   constructor(
     private readonly host: Host,
     private readonly results: SpecResults,
+    private readonly connections: Connections,
   ) {}
 
   /** Runs the text as it stands in the editor, saved or not. */
@@ -40,9 +42,11 @@ export class SpecRunner {
         SpecResults.snapshot(text, filesRead(outline.plan, name, directory)),
       ]),
     );
+    const { engine, facts } = this.host;
+    const services = { engine, facts, connect: (name: string) => this.connections.variables(name) };
     const status = await this.panelFor(uri, request).run(
       (listeners) =>
-        executeSpec(this.host, uri.fsPath, text, { within, tasks: request.tasks, ...listeners }),
+        executeSpec(services, uri.fsPath, text, { within, tasks: request.tasks, ...listeners }),
       request.controller,
     );
     if (status.kind === "report") {
