@@ -6,6 +6,7 @@ import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema } from "onnx-buf";
 import { InputError } from "../../src/contract/errors";
 import { Plan } from "../../src/contract/plan";
+import { parseReport } from "../../src/contract/report";
 import { RecordSplitter } from "../../src/data/csv/records";
 import { detectSeparator } from "../../src/data/csv/separator";
 import { GridBody } from "../../src/data/grid/body";
@@ -16,7 +17,6 @@ import { evaluateLifted } from "../../src/models/evaluate";
 import { openModel } from "../../src/models/load";
 import { sampleOf } from "../../src/models/onnx/model";
 import { type Random, seededRandom } from "../../src/numerics/random";
-import { openReport } from "../../src/review/saved-report";
 import { formatSpec } from "../../src/spec/format";
 import { FORMATS, renderReport } from "../../src/view/render";
 import { AUDIT, CERTIFICATE, reportOf } from "../fixtures/view/reports";
@@ -150,13 +150,18 @@ export const TARGETS: Record<string, Target> = {
     read: readJsonTable,
   },
   "json-model": {
-    make: (random) =>
-      mutateJson(random, String(pick(random, JSON_MODELS)).replaceAll(/\bNaN\b/g, "null")),
+    make(random) {
+      const text = String(pick(random, JSON_MODELS));
+      if (random() < 0.15) return mutateBytes(random, Buffer.from(text));
+      return mutateJson(random, text.replaceAll(/\bNaN\b/g, "null"));
+    },
     read: readModel,
   },
   "text-model": {
     make(random) {
-      const [trees, rest] = String(pick(random, TEXT_MODELS)).split(/(?=feature_importances)/);
+      const bytes = pick(random, TEXT_MODELS);
+      if (random() < 0.15) return mutateBytes(random, bytes);
+      const [trees, rest] = String(bytes).split(/(?=feature_importances)/);
       return mutateText(random, trees, [..."=\n :[]-", "inf", "nan", "Tree=0\n"]) + rest;
     },
     read: readModel,
@@ -174,7 +179,7 @@ export const TARGETS: Record<string, Target> = {
   report: {
     make: (random) => mutateJson(random, REPORT),
     read: (input, random) =>
-      renderReport(openReport(input.toString(), "r.json"), pick(random, FORMATS)),
+      renderReport(parseReport(input.toString(), "r.json"), pick(random, FORMATS)),
   },
 };
 
@@ -188,7 +193,8 @@ export async function attempt(target: string, seed: number, input = inputFor(tar
     await TARGETS[target].read(input, seededRandom(~seed));
     return true;
   } catch (error) {
-    if (error instanceof InputError) return false;
+    // A spec's faults are diagnostics, so no text is refused.
+    if (error instanceof InputError && target !== "spec") return false;
     throw error;
   }
 }

@@ -1,5 +1,7 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
+import { type GraphProto, ModelProtoSchema, NodeProtoSchema } from "onnx-buf";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/contract/errors";
 import { loadModel } from "../../src/models/load";
@@ -22,6 +24,7 @@ test.each([
   ["model.onnx", fixture("sklearn-logistic.onnx").subarray(0, 500), "cut short or damaged"],
   ["model.json", '{\n"kind": "linear",\n}', "line 3, is not valid JSON"],
   ["model.json", '[{"nodeid": 0}]', "lacks the base score"],
+  ["old.json", '{"plan": {}, "tasks": []}', "end its name with .fair-report.json"],
   ["model.json", '{"name": "x"}', "is JSON, but not a model"],
   [
     "model.json",
@@ -75,4 +78,37 @@ test("external weights are read only from the model's own folder", async () => {
   );
   symlinkSync(join(folder, data.slice(3)), join(folder, "in", data));
   await expect(loadModel("in/plain.onnx", folder)).rejects.toThrow("outside its own folder");
+});
+
+function editedGraph(name: string, edit: (graph: GraphProto) => void) {
+  const file = fromBinary(ModelProtoSchema, fixture(name));
+  edit(file.graph!);
+  return toBinary(ModelProtoSchema, file);
+}
+
+test("a graph that is computed from itself is damaged", async () => {
+  const bytes = editedGraph("network-sigmoid.onnx", ({ node }) => {
+    node[0].input[0] = node.at(-1)!.output[0];
+  });
+  await expect(modelOf(bytes)).rejects.toThrow("cut short or damaged");
+});
+
+test("weights that claim a size they do not have are not lifted", async () => {
+  const model = await modelOf(
+    editedGraph("sklearn-network.onnx", ({ initializer }) => {
+      initializer.find(({ name }) => name === "coefficient")!.dims[0] = 2n ** 31n;
+    }),
+  );
+  expect(() => model.lift()).toThrow("cannot be read");
+});
+
+test("branches that meet again are followed once", async () => {
+  const bytes = editedGraph("sklearn-no-zipmap.onnx", ({ node, output }) => {
+    for (let step = 0; step < 60; step++) {
+      const input = [output[1].name, output[1].name];
+      output[1].name = `sum${step}`;
+      node.push(create(NodeProtoSchema, { opType: "Add", input, output: [output[1].name] }));
+    }
+  });
+  expect((await modelOf(bytes)).task).toBe("binary");
 });

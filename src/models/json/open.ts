@@ -1,5 +1,6 @@
 import { InputError, messageOf } from "../../contract/errors";
 import { LIMITS } from "../../contract/limits";
+import { REPORT_SUFFIX } from "../../contract/report";
 import { checkNesting, lineAt } from "../../data/whole-file";
 import { AUDIT_SCORES, READABLE_FORMATS } from "../foreign";
 import type { Model } from "../types";
@@ -35,6 +36,11 @@ export function openText(
     throw new InputError(
       `${path} is XGBoost's dump of its trees, which lacks the base score and the objective. ` +
         'Save the model with save_model("model.json").',
+    );
+  }
+  if (has("plan") && has("tasks")) {
+    throw new InputError(
+      `${path} is a saved report, not a model. To use it as --baseline, end its name with ${REPORT_SUFFIX}.`,
     );
   }
   if (has("oblivious_trees")) {

@@ -54,6 +54,24 @@ export function ancestorsOf(graph: GraphProto, name: string): NodeProto[] {
   return graph.node.filter((node) => found.has(node));
 }
 
+/** Whether some value is computed from itself, which ONNX forbids. The nodes may be in any order. */
+export function hasCycle(graph: GraphProto): boolean {
+  const producers = producersOf(graph);
+  const sourcesOf = (node: NodeProto): NodeProto[] =>
+    node.input.flatMap((name) => (name && producers.get(name)) || []);
+  const readers = new Map(graph.node.map((node) => [node, 0]));
+  for (const node of graph.node.flatMap(sourcesOf)) readers.set(node, readers.get(node)! + 1);
+  // Peels off the nodes that nothing else reads. A cycle is never reached.
+  const peeled = graph.node.filter((node) => readers.get(node) === 0);
+  for (const node of peeled) {
+    for (const source of sourcesOf(node)) {
+      readers.set(source, readers.get(source)! - 1);
+      if (readers.get(source) === 0) peeled.push(source);
+    }
+  }
+  return peeled.length < graph.node.length;
+}
+
 /** These nodes, and those of the branches and loops inside them. */
 export function nodesWithin(nodes: readonly NodeProto[]): NodeProto[] {
   return nodes.flatMap((node) => [

@@ -102,10 +102,15 @@ function meaningOf(
   graph: GraphProto,
   producers: ReadonlyMap<string, NodeProto>,
   name: string,
+  known = new Map<string, Meaning | undefined>(),
 ): Meaning | undefined {
   const node = producers.get(name);
   if (!node) return undefined;
-  const of = (input: string): Meaning | undefined => meaningOf(graph, producers, input);
+  const of = (input: string): Meaning | undefined => {
+    // Branches that meet again would otherwise be followed once for each path.
+    if (!known.has(input)) known.set(input, meaningOf(graph, producers, input, known));
+    return known.get(input);
+  };
   if (RESHAPING.has(node.opType) || SELECTING.has(node.opType)) return of(node.input[0]);
   const squashed = /^(LOGISTIC|SOFTMAX)/.test(textOf(node, "post_transform", "NONE"));
   switch (node.opType) {

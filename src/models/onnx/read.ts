@@ -13,7 +13,7 @@ import { LIMITS, sizeText } from "../../contract/limits";
 import { quoted } from "../../contract/words";
 import { readWhole } from "../../data/whole-file";
 import { AUDIT_SCORES, READABLE_FORMATS } from "../foreign";
-import { nodesWithin } from "./graph";
+import { hasCycle, nodesWithin } from "./graph";
 
 export type OnnxFile = ModelProto & { graph: GraphProto };
 
@@ -66,7 +66,7 @@ export async function readOnnx(
 function parse(bytes: Uint8Array): OnnxFile | undefined {
   try {
     const file = fromBinary(ModelProtoSchema, bytes);
-    return file.graph?.output.length && file.opsetImport.length > 0
+    return file.graph?.output.length && file.opsetImport.length > 0 && !hasCycle(file.graph)
       ? (file as OnnxFile)
       : undefined;
   } catch {

@@ -51,9 +51,9 @@ export const DENSE_RULES: Record<string, Rule> = {
   BatchNormalization: ({ inputs, node, usage }) => {
     const dense = denseOf(inputs[0], usage);
     if (numberOf(node, "training_mode", 0) !== 0) throw new Unliftable("in training mode");
-    const [gain, shift, mean, variance] = inputs
-      .slice(1)
-      .map((input) => spread(numbers(input), dense));
+    const [gain, shift, mean, variance] = [1, 2, 3, 4].map((at) =>
+      spread(numbers(inputs[at]), dense),
+    );
     const factors = gain.map(
       (value, unit) => value / Math.sqrt(variance[unit] + numberOf(node, "epsilon", 1e-5)),
     );
@@ -159,8 +159,9 @@ export function lineOf(steps: readonly Step[]): { slope: number; intercept: numb
 /** Each unit's weights: the columns of a matrix, or its rows. */
 function unitsOf(matrix: Value | undefined, byRow: boolean): number[][] {
   const [rows, columns = 1, ...more] = constant(matrix).dims;
-  if (more.length > 0) throw new Unliftable("with weights of another shape");
   const values = numbers(matrix);
+  if (more.length > 0 || values.length === 0 || values.length !== rows * columns)
+    throw new Unliftable("with weights of another shape");
   if (byRow)
     return Array.from({ length: rows }, (_, row) =>
       values.slice(row * columns, (row + 1) * columns),

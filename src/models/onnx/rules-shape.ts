@@ -89,7 +89,7 @@ function reshape({ inputs, layout }: Call): Value {
 
 function concat({ inputs, node, layout }: Call): Value {
   const parts = inputs.map(variable);
-  const [first] = parts;
+  const first = variable(inputs[0]);
   const axis = rowAxis(numberOf(node, "axis", 1), first.dims.length, layout);
   if (sizeOf(first.dims.slice(0, axis)) !== 1) throw new Unliftable("on a matrix for each row");
   const dims = first.dims.with(

@@ -2,7 +2,7 @@
 import { TensorProto_DataType as DataType, type GraphProto, type NodeProto } from "onnx-buf";
 import { ancestorsOf, constantOf } from "./graph";
 import type { Feed, Layout } from "./inputs";
-import { requireValues, type Call, type Rule } from "./operator";
+import { requireValues, sizeOf, type Call, type Rule } from "./operator";
 import { DENSE_RULES } from "./rules-dense";
 import { ENCODING_RULES } from "./rules-encode";
 import { SHAPE_RULES } from "./rules-shape";
@@ -31,7 +31,7 @@ export function trace(
     const known = values.get(name);
     if (known) return known;
     const found = constantOf(graph, name);
-    return found
+    return found && found.values.length === sizeOf(found.dims)
       ? { kind: "constant", ...found }
       : { kind: "opaque", cause: `the value "${name}", which cannot be read` };
   };

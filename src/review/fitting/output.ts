@@ -1,5 +1,4 @@
 /** Writes a fitted model, once the file has been opened again and seen to decide alike. */
-import { extname } from "node:path";
 import { InputError } from "../../contract/errors";
 import type { TaskReport } from "../../contract/report";
 import { plural, quoted } from "../../contract/words";
@@ -14,7 +13,7 @@ import type { Candidate, Fitter } from "./fitter";
 const TOLERANCE = 1e-9;
 
 export function checkModelFile(file: string): void {
-  if (!/^\.(json|onnx)$/i.test(extname(file))) {
+  if (!/\.(json|onnx)$/i.test(file)) {
     throw new InputError(
       `A model is written as ONNX or JSON, so ${quoted(file)} must end with .onnx or .json.`,
     );

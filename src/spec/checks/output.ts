@@ -1,5 +1,5 @@
 /** Checks where a task would write. The engine checks again, with links resolved, when it writes. */
-import { dirname, extname, isAbsolute, relative, resolve, sep, win32 } from "node:path";
+import { dirname, isAbsolute, relative, resolve, sep, win32 } from "node:path";
 import { quoted } from "../../contract/words";
 import { stringText } from "../literals";
 import type { Problems } from "../problems";
@@ -62,7 +62,7 @@ function checkPlace(
   } else if (
     keys[0] === "output" &&
     (task.method?.produces ?? "model") === "model" &&
-    !/^\.(json|onnx)$/i.test(extname(output))
+    !/\.(json|onnx)$/i.test(output)
   ) {
     const fixes = [".onnx", ".json"].map((extension) =>
       problems.change(span, stringText(output.replace(/(\.\w*)?$/, extension))),
