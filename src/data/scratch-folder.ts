@@ -1,5 +1,5 @@
 /** A run's own folder inside the system's temporary one. */
-import { mkdtemp, realpath } from "node:fs/promises";
+import { mkdtempSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
@@ -10,10 +10,15 @@ export { removeTemporary as removeScratchFolder } from "./leftovers";
 
 export async function makeScratchFolder(): Promise<string> {
   await removeAbandonedFolders();
+  const folder = newScratchFolder();
+  removeAtExit(folder);
+  return folder;
+}
+
+/** For the caller to remove. If this process ends first, a later run does. */
+export function newScratchFolder(): string {
   try {
-    const folder = await realpath(await mkdtemp(join(tmpdir(), OWN_PREFIX)));
-    removeAtExit(folder);
-    return folder;
+    return realpathSync.native(mkdtempSync(join(tmpdir(), OWN_PREFIX)));
   } catch (error) {
     throw noScratchSpace(error);
   }

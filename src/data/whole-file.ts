@@ -1,8 +1,22 @@
 /** Files that are held in memory whole: specs, models, workbooks and saved reports. */
 import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
-import { InputError } from "../contract/errors";
-import { sizeText } from "../contract/limits";
+import { InputError, messageOf } from "../contract/errors";
+import { LIMITS, sizeText } from "../contract/limits";
+import { fileProblem, slashAdvice } from "./file-problem";
+
+/** The text of a JSON file that is neither a table nor a model. `name` and `advice` are for errors. */
+export async function readJsonText(path: string, name: string, advice: string): Promise<string> {
+  const bytes = await readWhole(path, name, LIMITS.textBytes, advice).catch((error: unknown) => {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      `Cannot read ${name}: ${fileProblem(error) ?? messageOf(error)}.${slashAdvice(name) || " Check the path."}`,
+    );
+  });
+  const text = await decodeText(bytes, name);
+  checkNesting(text, name, LIMITS.jsonDepth, advice);
+  return text;
+}
 
 /** Refuses a file of over `most` bytes without reading it. `name` and `advice` are for that error. */
 export async function readWhole(

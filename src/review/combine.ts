@@ -1,5 +1,5 @@
 /** Several specs as one plan, so that one run gives one report. */
-import { isAbsolute, posix, sep } from "node:path";
+import { dirname, isAbsolute, join, sep } from "node:path";
 import type { Plan, TaskPlan } from "../contract/plan";
 import { CATALOG } from "../methods/catalog";
 
@@ -26,8 +26,8 @@ export function combinePlans(parts: readonly PlanPart[]): CombinedPlan {
   const plans = parts.map((part) =>
     rewritten(part.plan, {
       name: (name) => nameOf(part, name),
-      path: (path) =>
-        isAbsolute(path) ? path : posix.join(posix.dirname(portable(part.file)), path),
+      // Joined natively, because posix.join would drop a slash from Windows' //server/share.
+      path: (path) => (isAbsolute(path) ? path : portable(join(dirname(part.file), path))),
     }),
   );
   return {

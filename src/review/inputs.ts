@@ -5,8 +5,14 @@ import { resolve } from "node:path";
 import { InputError } from "../contract/errors";
 import type { Report } from "../contract/report";
 
+interface Stamp {
+  readonly written: string;
+  /** Also moves when a copy keeps the size and date, and when only the permissions change. */
+  readonly touched: number;
+}
+
 interface Input {
-  readonly stamp: string;
+  readonly stamp: Stamp;
   /** Undefined if the file cannot be read; whoever opens it says why. */
   readonly sha256: Promise<string | undefined>;
 }
@@ -24,8 +30,7 @@ export class InputLog {
   async record(path: string): Promise<void> {
     const stamp = await this.stampOf(path);
     if (stamp === undefined || this.inputs.has(path)) return;
-    const sha256 = hashFile(resolve(this.directory, path), this.signal).catch(() => undefined);
-    this.inputs.set(path, { stamp, sha256 });
+    this.inputs.set(path, { stamp, sha256: this.hashOf(path) });
   }
 
   async list(): Promise<Report["inputs"]> {
@@ -39,15 +44,24 @@ export class InputLog {
 
   async checkUnchanged(): Promise<void> {
     for (const [path, { stamp, sha256 }] of this.inputs) {
-      await sha256;
-      if (stamp === (await this.stampOf(path))) continue;
+      const [hash, now] = [await sha256, await this.stampOf(path)];
+      if (now?.written === stamp.written) {
+        // Cancelling ends a hash early, and a certificate still has limits to hand back.
+        if (this.signal.aborted) continue;
+        if (now.touched === stamp.touched || hash === (await this.hashOf(path))) continue;
+      }
       throw new InputError(`${path} changed during the run. Run again once it is fully written.`);
     }
   }
 
-  private async stampOf(path: string): Promise<string | undefined> {
+  private hashOf(path: string): Promise<string | undefined> {
+    return hashFile(resolve(this.directory, path), this.signal).catch(() => undefined);
+  }
+
+  private async stampOf(path: string): Promise<Stamp | undefined> {
     const stats = await stat(resolve(this.directory, path)).catch(() => undefined);
-    return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : undefined;
+    if (!stats?.isFile()) return undefined;
+    return { written: `${stats.ino} ${stats.size} ${stats.mtimeMs}`, touched: stats.ctimeMs };
   }
 }
 

@@ -1,6 +1,5 @@
-import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { InputError, messageOf } from "../contract/errors";
+import { InputError } from "../contract/errors";
 import type { ModelPlan, Plan, TaskPlan, Threshold } from "../contract/plan";
 import type { Monitor } from "../contract/progress";
 import { didYouMean, quoted } from "../contract/words";
@@ -8,6 +7,7 @@ import { openDatabase } from "../data/database";
 import { openDataset } from "../data/dataset";
 import { isLarge } from "../data/staging";
 import type { Database, Dataset } from "../data/types";
+import { readJsonText } from "../data/whole-file";
 import { readOutcomeColumn } from "../measures/outcome-column";
 import { bindModel } from "../models/bind";
 import { loadModel } from "../models/load";
@@ -84,6 +84,7 @@ export class Resources {
       this.monitor.progress({ message: `Loading ${plan.file}` });
       return loadModel(plan.file, this.directory);
     });
+    for (const file of model.weightFiles ?? []) await this.inputs.record(file);
     return this.tie(model, plan, data, roles);
   }
 
@@ -100,13 +101,10 @@ export class Resources {
     return bindModel(model, { columns: data?.columns, plan, data: roles, binaryLabel });
   }
 
+  /** A saved report, metric or network. */
   async text(file: string): Promise<string> {
     await this.inputs.record(file);
-    return readFile(resolve(this.directory, file), "utf8").catch((error: NodeJS.ErrnoException) => {
-      throw new InputError(
-        `Cannot read ${file} (${error.code ?? messageOf(error)}). Check the path.`,
-      );
-    });
+    return readJsonText(resolve(this.directory, file), file, "Name the file that was meant.");
   }
 
   async close(): Promise<void> {

@@ -92,7 +92,9 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
       return await runTask(task, resources, monitor, publish, outputs);
     } catch (error) {
       monitor.signal.throwIfAborted();
-      return failedTask(task, error);
+      // A file that changes under its reader can cause any error, and explains it best.
+      const changed = await resources.inputs.checkUnchanged().catch((cause: unknown) => cause);
+      return failedTask(task, changed ?? error);
     }
   };
 

@@ -1,29 +1,15 @@
 /** Opens a saved report, finds its files, and tells whether they are still the ones it read. */
 import { stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
-import { InputError, messageOf } from "../contract/errors";
-import { LIMITS } from "../contract/limits";
 import { parseReport, type Report } from "../contract/report";
-import { fileProblem } from "../data/file-problem";
-import { checkNesting, decodeText, readWhole } from "../data/whole-file";
+import { readJsonText } from "../data/whole-file";
 import { hashFile } from "./inputs";
 
 const AGAIN = "Restore it from version control, or run the audit again.";
 
 /** `file` names it in errors. */
 export async function readReport(path: string, file: string): Promise<Report> {
-  const bytes = await readWhole(path, file, LIMITS.textBytes, AGAIN).catch((error: unknown) => {
-    if (error instanceof InputError) throw error;
-    throw new InputError(
-      `Cannot read ${file}: ${fileProblem(error) ?? messageOf(error)}. Name a saved report.`,
-    );
-  });
-  return openReport(await decodeText(bytes, file), file);
-}
-
-export function openReport(text: string, file: string): Report {
-  checkNesting(text, file, LIMITS.jsonDepth, AGAIN);
-  return parseReport(text, file);
+  return parseReport(await readJsonText(path, file, AGAIN), file);
 }
 
 export interface SavedInputs {

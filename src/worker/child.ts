@@ -1,9 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { mkdtempSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { InputError } from "../contract/errors";
+import { newScratchFolder, removeAbandonedFolders } from "../data/scratch-folder";
 import type { FromWorker, Job, RunOptions, ToWorker } from "./protocol";
 import { SCRATCH_VARIABLE } from "./protocol";
 import { EngineStopped, whyStopped } from "./stopped";
@@ -30,7 +28,9 @@ export class Child {
   private stopping = false;
 
   constructor(workerPath: string) {
-    const scratch = mkdtempSync(join(tmpdir(), "evenhand-worker-"));
+    // An editor that was killed together with its workers could not remove their folders.
+    void removeAbandonedFolders();
+    const scratch = newScratchFolder();
     const folders = { TMPDIR: scratch, TMP: scratch, TEMP: scratch, [SCRATCH_VARIABLE]: scratch };
     this.process = fork(workerPath, [], {
       // The parent's own flags may hold a debugger's port.
