@@ -1,4 +1,6 @@
-// Writes a VSIX for this platform from a build: node scripts/package.mjs [--dist DIR] [--output FILE]
+// Writes a VSIX from a build: node scripts/package.mjs [--target NAME|all] [--dist DIR] [--output FILE]
+// The target is this platform unless one is named. For another, npm fetches its build of DuckDB.
+import { execSync } from "node:child_process";
 import {
   cpSync,
   existsSync,
@@ -15,43 +17,80 @@ import { createVSIX } from "@vscode/vsce";
 
 const root = join(import.meta.dirname, "..");
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-const { values } = parseArgs({ options: { dist: { type: "string" }, output: { type: "string" } } });
+const { values } = parseArgs({
+  options: { target: { type: "string" }, dist: { type: "string" }, output: { type: "string" } },
+});
 
+/** VS Code's names for the platforms that DuckDB is built for. */
+const TARGETS = ["win32", "darwin", "linux", "alpine"].flatMap((os) => [
+  `${os}-x64`,
+  `${os}-arm64`,
+]);
 const musl = process.platform === "linux" && !process.report.getReport().header.glibcVersionRuntime;
-const target = `${musl ? "alpine" : process.platform}-${process.arch}`;
+const here = `${musl ? "alpine" : process.platform}-${process.arch}`;
+const targets = values.target === "all" ? TARGETS : [values.target ?? here];
 const dist = resolve(values.dist ?? join(root, "dist"));
-const output = resolve(values.output ?? join(root, `evenhand-${target}-${manifest.version}.vsix`));
 
-/** DuckDB's bindings are native code, so they are not bundled. */
-const NATIVE = [
-  "@duckdb/node-bindings",
-  `@duckdb/node-bindings-${process.platform}-${process.arch}${musl ? "-musl" : ""}`,
-  "detect-libc",
-];
-
+if (!TARGETS.includes(targets[0]))
+  refuse(`There is no target ${targets[0]}. Choose all, or one of ${TARGETS.join(", ")}.`);
+if (targets.length > 1 && values.output) refuse("--output names one file, so name one --target.");
 for (const bundle of ["extension.cjs", "worker.mjs", "server.mjs", "webview.js"]) {
-  if (!existsSync(join(dist, bundle))) {
-    console.error(`${join(dist, bundle)} is missing. Run "npm run build" first.`);
-    process.exit(2);
+  if (!existsSync(join(dist, bundle)))
+    refuse(`${join(dist, bundle)} is missing. Run "npm run build" first.`);
+}
+
+for (const target of targets) {
+  const output = resolve(
+    values.output ?? join(root, `evenhand-${target}-${manifest.version}.vsix`),
+  );
+  const scratch = mkdtempSync(join(tmpdir(), "evenhand-package-"));
+  try {
+    const staging = join(scratch, "extension");
+    stage(staging);
+    stageDuckDb(staging, target, scratch);
+    mkdirSync(dirname(output), { recursive: true });
+    await createVSIX({
+      cwd: staging,
+      packagePath: output,
+      target,
+      dependencies: false,
+      allowMissingRepository: true,
+    });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-const staging = mkdtempSync(join(tmpdir(), "evenhand-package-"));
-try {
-  stage();
-  mkdirSync(dirname(output), { recursive: true });
-  await createVSIX({
-    cwd: staging,
-    packagePath: output,
-    target,
-    dependencies: false,
-    allowMissingRepository: true,
-  });
-} finally {
-  rmSync(staging, { recursive: true, force: true });
+function refuse(message) {
+  console.error(message);
+  process.exit(2);
 }
 
-function stage() {
+/** DuckDB's bindings are native code, so they are not bundled. */
+function stageDuckDb(staging, target, scratch) {
+  const [system, cpu] = target.split("-");
+  const [os, libc] = system === "alpine" ? ["linux", "musl"] : [system, "glibc"];
+  if (target !== here) {
+    // From the lock file, so that npm checks the package's hash.
+    for (const file of ["package.json", "package-lock.json"])
+      cpSync(join(root, file), join(scratch, file));
+    const platform = `--os=${os} --cpu=${cpu} --libc=${libc}`;
+    execSync(`npm ci --omit=dev --ignore-scripts --no-audit --no-fund ${platform}`, {
+      cwd: scratch,
+      stdio: "inherit",
+    });
+  }
+  const build = `@duckdb/node-bindings-${os}-${cpu}${libc === "musl" ? "-musl" : ""}`;
+  for (const name of ["@duckdb/node-bindings", build, "detect-libc"]) {
+    cpSync(
+      join(target === here ? root : scratch, "node_modules", name),
+      join(staging, "dist/node_modules", name),
+      { recursive: true, filter: (path) => !/\.(ts|map)$/.test(path) },
+    );
+  }
+}
+
+function stage(staging) {
   const copy = (from, to, filter) => cpSync(from, join(staging, to), { recursive: true, filter });
   const listed = readFileSync(join(root, ".vscodeignore"), "utf8").matchAll(/^!([^*\r\n]+)/gm);
   for (const path of [".vscodeignore", ...Array.from(listed, (match) => match[1])]) {
@@ -59,13 +98,6 @@ function stage() {
   }
   rmSync(join(staging, "media/screenshots"), { recursive: true, force: true });
   copy(dist, "dist", (path) => path === dist || !/^cli[.-]/.test(basename(path)));
-  for (const name of NATIVE) {
-    copy(
-      join(root, "node_modules", name),
-      `dist/node_modules/${name}`,
-      (path) => !/\.(ts|map)$/.test(path),
-    );
-  }
 
   // vsce refuses `files` beside a .vscodeignore, and would run the scripts.
   const npmOnly = ["files", "bin", "scripts", "dependencies", "devDependencies"];
