@@ -4,6 +4,12 @@ const MB = 1e6;
 export const LIMITS = {
   /** Of a table, and so of a model's inputs. Excel has 16,384. */
   columns: 20_000,
+  /** Different values in a protected column, before they are merged. */
+  groups: 20_000,
+  /** In one grouping. Comparing every pair takes time and memory with the square of this. */
+  comparedGroups: 5000,
+  /** Groups times the values of a control column, each of which stores every measure of every group. */
+  controlledGroups: 5000,
   /** One line or quoted cell, or one JSON document that holds a table. */
   lineBytes: 256 * MB,
   /** A gzip file may unpack to the larger of this and `gzipRatio` times its own size. */

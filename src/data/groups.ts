@@ -1,18 +1,19 @@
 /** Turns a column's values into groups. */
 import { InputError } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
 import type { GroupRule } from "../contract/plan";
 import { didYouMean, listOf, plural, quoted } from "../contract/words";
 import { isMissingWord } from "./number-text";
 import { valuesAtRanks } from "./order-statistics";
-import { meansCell, spellingKey } from "./spelling";
+import { lookAlike, meansCell, spellingKey } from "./spelling";
 import { sqlNumber, sqlText } from "./sql";
 import type { SqlTable } from "./sql-table";
 import { countRows } from "./staging";
 import type { GroupColumn } from "./types";
 
-const MOST_GROUPS = 20_000;
 /** More distinct numbers than this are a measurement, unless they look like codes. */
 const MOST_NUMBERS = 50;
+const UNSEEN = ", where the difference is an invisible character or how an accent is encoded";
 const UNKNOWN = new RegExp(
   "^(unknown|unk|undisclosed|unspecified|declined|refused|prefer not to (say|answer)|" +
     "not (known|stated|provided|available|specified|reported))$",
@@ -27,7 +28,7 @@ export async function buildGroupColumn(
   const bands = rule?.cuts?.length ? await bandsOf(table, column, rule.cuts) : undefined;
   let sql = bands?.sql ?? table.textSql(column);
   const found = await table.database.query<{ value: string | null; count: number }>(`
-    SELECT ${sql} AS value, count(*) AS count FROM ${table.relation} GROUP BY 1 LIMIT ${MOST_GROUPS + 2}`);
+    SELECT ${sql} AS value, count(*) AS count FROM ${table.relation} GROUP BY 1 LIMIT ${LIMITS.groups + 2}`);
   const counts = new Map(
     found.flatMap(({ value, count }) => (value === null ? [] : [[value, count] as const])),
   );
@@ -79,9 +80,9 @@ async function checkFewEnough(
   merges: boolean,
 ): Promise<void> {
   if (values.length <= MOST_NUMBERS) return;
-  const tooMany = values.length > MOST_GROUPS;
+  const tooMany = values.length > LIMITS.groups;
   const count = tooMany
-    ? `over ${plural(MOST_GROUPS, "different value")}`
+    ? `over ${plural(LIMITS.groups, "different value")}`
     : plural(values.length, "different value");
   const present = values.filter((value) => !isMissingWord(value));
   // Postcodes and branch numbers have one length, and many rows share each.
@@ -164,7 +165,9 @@ function noteDoubtfulValues(
     (alike) => new Set(alike.map((value) => merged.get(value) ?? value)).size > 1,
   );
   if (variants.length > 0) {
-    const shown = variants.slice(0, 5).map((alike) => listOf(alike.map(counted)));
+    const shown = variants
+      .slice(0, 5)
+      .map((alike) => listOf(alike.map(counted)) + (lookAlike(alike) ? UNSEEN : ""));
     if (variants.length > 5) shown.push(`and ${variants.length - 5} more`);
     table.note(
       `In the column ${quoted(column)}, these are separate groups but differ only in spelling: ${shown.join("; ")}. ` +

@@ -10,6 +10,16 @@ export function spellingKey(value: string): string {
     .replace(/(?<=.)\.$/, "");
 }
 
+/** Whether some of these different values are the same to the eye. */
+export function lookAlike(values: readonly string[]): boolean {
+  const look = (value: string): string =>
+    value
+      .normalize("NFC")
+      .replace(/\p{Cf}/gu, "")
+      .replace(/\s/g, " ");
+  return new Set(values.map(look)).size < new Set(values).size;
+}
+
 /**
  * Whether a value in a spec means this cell. They must be the same text, but for what exporters
  * change by themselves: 1 and 1.0, true and True, composed and decomposed accents.

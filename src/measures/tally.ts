@@ -1,5 +1,6 @@
 /** Rolls the table's cells up into the groups of each grouping. */
 import { InputError } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
 import type { Grouping } from "../contract/plan";
 import { groupingName, plural, quoted } from "../contract/words";
 import type { GroupColumn } from "../data/types";
@@ -8,11 +9,6 @@ import type { Estimators } from "./estimates";
 import type { Outcomes } from "./outcomes";
 import { probabilityRule, readMemberships } from "./probabilities/memberships";
 import { sumRanks, type RankSums } from "./ranks";
-
-/** Comparing every pair of groups takes time and memory that grow with the square of this. */
-const MOST_GROUPS = 5000;
-/** Every value of a control column stores every measure of every group. */
-const MOST_STRATUM_GROUPS = 5000;
 
 export interface GroupTally {
   /** A value for each column of the grouping; null when unknown. */
@@ -128,14 +124,14 @@ function checkSizes(
   strata: number,
 ): void {
   for (const { by, groups } of groupings) {
-    if (groups.length <= MOST_GROUPS) continue;
+    if (groups.length <= LIMITS.comparedGroups) continue;
     throw new InputError(
       `${path}: ${groupingName(by)} has ${plural(groups.length, "group")}, and at most ` +
-        `${MOST_GROUPS} can be compared. Group by fewer columns, or merge values with \`groups\` in a spec.`,
+        `${LIMITS.comparedGroups} can be compared. Group by fewer columns, or merge values with \`groups\` in a spec.`,
     );
   }
   const groups = groupings.reduce((sum, grouping) => sum + grouping.groups.length, 0);
-  if (control === undefined || groups * strata <= MOST_STRATUM_GROUPS) return;
+  if (control === undefined || groups * strata <= LIMITS.controlledGroups) return;
   throw new InputError(
     `${path}: the control ${quoted(control)} has ${plural(strata, "value")}, too many to compare ${plural(groups, "group")} ` +
       "within each. Merge or band its values with `groups` in a spec, or group by fewer columns.",

@@ -120,6 +120,12 @@ describe("groups", () => {
     );
   });
 
+  it("says so when two spellings look the same", async () => {
+    const data = await dataset("g,p\nZo\u00EB,1\nZoe\u0308,1\nA B,1\nA\u00A0B,1\nM,1\nm,1\n");
+    await data.groupColumn("g");
+    expect(data.notes.join().match(/an invisible character/g)).toHaveLength(2);
+  });
+
   it("asks for bands for a measurement, and takes many categories", async () => {
     const rows = Array.from(
       { length: 1500 },
