@@ -169,6 +169,14 @@ describe("specs", () => {
     );
   });
 
+  test("a stray word among scores is not taken for a decision", async () => {
+    const folder = folderWith({
+      "t.csv": "g,s\na,0.1\nb,0.7\nb,inf\n",
+      "a.fair": 'data d { file: "t.csv"  score: s  threshold: 0.5  protected: g }',
+    });
+    expect((await evenhand(folder, ["check", "a.fair"])).stdout).toContain('"inf". Correct those');
+  });
+
   test("a misspelt task is not a silent pass", async () => {
     const folder = folderWith({
       "t.csv": TABLE,

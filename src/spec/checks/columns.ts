@@ -104,10 +104,14 @@ function checkNumbers(
   const lowest = column?.range?.[0] ?? 0;
   if (text !== undefined) {
     const key = data.fields.get(role)?.node.key;
-    const decisions = role === "score" && key && !data.fields.has("prediction");
-    const advice = decisions
-      ? "If it holds decisions, write prediction instead of score."
-      : "Choose a numeric column.";
+    const { values } = column!;
+    const stray = values.filter(({ value }) => /\d/.test(value)).length > values.length / 2;
+    const decisions = !stray && role === "score" && key && !data.fields.has("prediction");
+    const advice = stray
+      ? "Correct those cells, or empty them if they are missing."
+      : decisions
+        ? "If it holds decisions, write prediction instead of score."
+        : "Choose a numeric column.";
     const message = `A ${role} is a number, but ${quoted(atom.text)} holds text such as ${quoted(text)}. ${advice}`;
     problems.error(atom, message, decisions ? problems.change(key, "prediction") : undefined);
   } else if (role === "weight" && lowest < 0 && !dropsRows(data)) {
