@@ -37,7 +37,9 @@ export async function audit(file: string, flags: AuditFlags, terminal: Terminal)
 async function requestOf(file: string, flags: AuditFlags): Promise<AuditRequest> {
   const { label, favourable, model, score, prediction, weight, confidence, evidence } = flags;
   if ([model, score, prediction].every((source) => source === undefined)) {
-    throw new InputError("Say what to audit: --model FILE, --score COLUMN or --prediction COLUMN.");
+    throw new InputError(
+      "Say what to audit: --model FILE, --score COLUMN or --prediction COLUMN. For a table of totals, write a spec with `method: aggregates`.",
+    );
   }
   if (model !== undefined && (score ?? prediction) !== undefined) {
     throw new InputError(

@@ -42,12 +42,15 @@ export function aggregateViews(
     rows: measures
       .filter(({ name, value }) => value !== null || name === "least_error_if_fair")
       .map((measure) => {
-        const { title, format } = findMeasure(measure.name, aggregates.measures)!;
+        const { title, format, definition } = findMeasure(measure.name, aggregates.measures)!;
         const tight = measure.upper! - measure.lower! <= 1e-3 * measure.upper!;
         const single =
           format === "percent" ? percent(measure.value) : { value: measure.value, format };
         return {
-          cells: [title, tight && measure.value !== null ? single : measureCell(measure, format)],
+          cells: [
+            measure.name === "least_cost" ? { text: title, note: definition } : title,
+            tight && measure.value !== null ? single : measureCell(measure, format),
+          ],
         };
       }),
   };

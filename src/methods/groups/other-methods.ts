@@ -13,7 +13,7 @@ export function doubtAdvice(comparisons: readonly Comparison[]): string[] {
   return comparisons.flatMap(({ grouping: { by, groups, alternative }, tally }) => {
     if (by.length !== 1) return [];
     if (alternative) {
-      return `If each person's ${by[0]} is guessed from these probabilities, \`audit noisy_groups\` shows how many wrong guesses a requirement survives.`;
+      return `To see how many wrong guesses of ${by[0]} a requirement survives, put each person's likeliest group in a column, and give that to \`audit noisy_groups\`.`;
     }
     const unknown = groups.find((group) => !isKnown(group))?.count ?? 0;
     if (unknown < MANY_UNKNOWN * tally.count) return [];

@@ -25,8 +25,8 @@ const CURVE_POINTS = 30;
 export function condition(noise: Noise, level: number): string {
   if (level === 1) return "however many group labels are wrong";
   return isEven(noise)
-    ? `if up to ${atLeast(level)} of each group's labels are wrong`
-    : `if the stated errors are scaled until ${atLeast(level)} of the worst-recorded group's labels are wrong`;
+    ? `if up to ${atLeast(level)} of group labels are wrong in each group`
+    : `if the stated errors are scaled until ${atLeast(level)} of group labels are wrong in the worst-recorded group`;
 }
 
 export function assumption(noise: Noise): string {
@@ -111,7 +111,7 @@ function curve(shown: Shown, worst: WorstCase, limit?: number): View[] {
       type: "curve",
       title: `The worst case against the noise, by ${groupingName(shown.groups.by)}`,
       x: {
-        label: `Wrong labels in ${isEven(shown.noise) ? "each" : "the worst-recorded"} group`,
+        label: `Wrong group labels in ${isEven(shown.noise) ? "each" : "the worst-recorded"} group`,
         format: "percent",
         guides: [{ value: stated, label: "Stated" }],
       },

@@ -76,7 +76,11 @@ export async function runFitting(
   const parts = [groups, own, candidate.result, fit];
   const result: MethodResult = {
     measures: mergeMeasures(groups.measures, own?.measures),
-    advise: (requirement, by) => own?.advise?.(requirement, by) ?? groups.advise?.(requirement, by),
+    advise: (requirement, by) =>
+      own?.advise?.(requirement, by) ??
+      (groups.measures.some(({ name }) => name === requirement.measure)
+        ? groups.advise?.(requirement, by)
+        : undefined),
     strata: own?.strata,
     slices: parts.flatMap((part) => part?.slices ?? []),
     views: [],

@@ -37,7 +37,7 @@ export function checkNeeds(task: ReadBlock, scope: Scope, problems: Problems): v
     );
   }
   if (usual && task.kind === "audit" && lacks.scores && lacks.decisions) {
-    const message = `Nothing says what to audit. ${lacks.decisions.advice}`;
+    const message = `Nothing says what to audit. ${lacks.decisions.advice} For a table of totals, use \`method: aggregates\`.`;
     return problems.error(headerOf(task), message, ...lacks.decisions.fixes);
   }
 

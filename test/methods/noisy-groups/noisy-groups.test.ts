@@ -232,7 +232,7 @@ describe("the audit", () => {
     expect(find("tolerated_noise", ["g"]).value).toBeCloseTo(0.0705, 4);
     expect(find("worst_mean_prediction_difference", ["g"]).value).toBeCloseTo(0.35, 9);
     expect(JSON.stringify(task.views)).toMatch(
-      /still holds if up to 7.04% of each group's labels are wrong.*empty of information/,
+      /still holds if up to 7.04% of group labels are wrong in each group.*empty of information/,
     );
     expect(warnings).toMatch(/takes the table as it is/);
   });
