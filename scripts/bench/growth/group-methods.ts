@@ -1,33 +1,11 @@
 // Methods that explain, certify, repair and train for gaps between groups.
 import type { GrowthCase } from "./case";
-import { ADULT, adult, adultModel, AMOUNTS, scored, SCORED } from "./tables";
+import { AMOUNTS } from "./tables";
+import { onAdult, onGroups, onScores } from "./tasks";
 
 const PARITY = "require demographic_parity_difference <= 0.05";
 const TREATED = "options { treatment: treated  covariates: first, second }";
 const TRAINING = "epochs: 4  strength: 4";
-
-/** `name` starts with the task's kind and method. */
-function task(name: string, body: string): string {
-  const [kind, method] = name.split(/[ ,]/);
-  return `${kind} task { method: ${method}  data: people  ${body} }`;
-}
-
-function onScores(name: string, size: number, body = "", data = SCORED): GrowthCase {
-  return { name, size, spec: `${data}\n${task(name, body)}`, files: scored };
-}
-
-/** With 200 rows in each group. */
-function onGroups(name: string, body = "", data = SCORED): GrowthCase {
-  const files: GrowthCase["files"] = (groups) => scored(200 * groups, groups);
-  return { ...onScores(name, 10, body, data), name: `${name}, groups`, unit: "groups", files };
-}
-
-function onAdult(name: string, size: number, body = "", model?: string): GrowthCase {
-  const own = name.startsWith("train")
-    ? task(name, body)
-    : `${adultModel(model)}\n${task(name, `model: base  ${body}`)}`;
-  return { name, size, spec: `${ADULT}\n${own}`, files: adult };
-}
 
 export const CASES: GrowthCase[] = [
   onAdult("audit drivers", 10_000),
