@@ -1,14 +1,12 @@
 // Table 1 of Li, Xia and Liu, "Learning Antidote Data to Individual Unfairness": Adult's official
 // split without incomplete rows and fnlwgt, with marital status as the sensitive attribute. One seed.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { Plan } from "../../src/contract/plan";
 import type { TaskReport } from "../../src/contract/report";
 import { fitLogistic, linearOutputs } from "../../src/learn/logistic";
 import { matrixFromColumns, take, takeRows } from "../../src/learn/matrix";
 import { sigmoid } from "../../src/models/link";
 import { runPlan } from "../../src/review/run";
+import { inFolder, type Files } from "../folder";
 import { compare, type Comparison } from "../reproduce-table";
 import { isNumeric, oneHot, readColumns } from "./scores/tables";
 
@@ -39,10 +37,10 @@ const scores = linearOutputs(
   matrix,
 ).map(sigmoid);
 
-const directory = mkdtempSync(join(tmpdir(), "evenhand-"));
+const tables: Files = {};
 const data = ["train", "test"].map((name, at) => {
   const lines = parts[at].map((row) => [...columns.map((cells) => cells[row]), scores[row]].join());
-  writeFileSync(join(directory, `${name}.csv`), [[...names, "score"].join(), ...lines].join("\n"));
+  tables[`${name}.csv`] = [[...names, "score"].join(), ...lines].join("\n");
   return {
     name,
     file: `${name}.csv`,
@@ -89,9 +87,7 @@ const plan = Plan.parse({
     },
   ],
 });
-const report = await runPlan(plan, { directory }).finally(() =>
-  rmSync(directory, { recursive: true }),
-);
+const report = await inFolder(tables, (directory) => runPlan(plan, { directory }));
 
 function taskOf(name: string): TaskReport {
   const task = report.tasks.find((each) => each.name === name)!;

@@ -3,8 +3,9 @@
 import { UNMONITORED } from "../../src/contract/progress";
 import { variationBound } from "../../src/methods/aggregates/fair";
 import { studyTotals, type Study } from "../../src/methods/aggregates/study";
-import { costOf, floorGiven, overall, sum, type Totals } from "../../src/methods/aggregates/totals";
+import { costOf, floorGiven, overall, type Totals } from "../../src/methods/aggregates/totals";
 import { seededRandom } from "../../src/numerics/random";
+import { sum } from "../../src/numerics/vectors";
 import { compare, type Comparison } from "../reproduce-table";
 import { readColumns } from "./scores/tables";
 

@@ -93,13 +93,16 @@ async function oneSplit(seed: number): Promise<Record<string, number[]>> {
     return [mean(test.map((row, at) => (scores[at] - label[row]) ** 2)), ksDistance(a, b)];
   };
   const shrunk = editor.shrunk(1, RATIOS);
+  const [outputs, centre] = [forward(late, inputs).values, mean([...targets])];
   const tuning = { task: "regression", epochs: 50, seed, monitor: UNMONITORED } as const;
   return {
     base: judge({ layers: late }),
     tuned: judge(await editor.tuned(shrunk, targets, tuning)),
     shrunk: judge(shrunk),
     refitted: judge(editor.refitted(shrunk, targets, 0)),
-    constrained: judge(editor.refitted(shrunk, forward(late, inputs).values, 1)),
+    constrained: judge(editor.refitted(shrunk, outputs, 1)),
+    alone: judge(editor.refitted(editor.shrunk(0, RATIOS), outputs, 1)),
+    constant: [mean(test.map((row) => (centre - label[row]) ** 2)), 0],
   };
 }
 
@@ -137,7 +140,12 @@ compare(`Explainable SVD (Zuo, Zhu and Khalili), on ${complete.length} rows`, [
   ),
   row("Fine-tuned", "tuned", ...repaired, "0.214, 0.130"),
   row("Constrained refit, the default", "constrained", ...repaired),
+  row("Constrained refit alone", "alone", ...repaired),
+  row("A constant", "constant", "none", () => true),
   row("Algorithm 1 alone", "shrunk", "KS at most 0.165", (_, ks) => ks <= 0.165),
   row("Algorithm 2, which undoes it", "refitted", "KS above 0.165", (_, ks) => ks > 0.165),
   await adultByDefault("weights", "mlp-pipeline.onnx"),
 ]);
+console.log(
+  "  Not reproduced: Table 1, whose Law School predictions are not in the reference material.",
+);

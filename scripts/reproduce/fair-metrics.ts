@@ -1,23 +1,16 @@
 // Table 2 of Mukherjee and others, "Two Simple Ways to Learn Individual Fairness Metrics from Data":
 // Adult's complete rows without fnlwgt, education and country, split 80/20 once. Then planted metrics.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { randomNormal } from "d3-random";
 import { Plan } from "../../src/contract/plan";
 import { UNMONITORED } from "../../src/contract/progress";
 import { explore, type Example } from "../../src/methods/metric/explore";
 import { withinGroups } from "../../src/methods/metric/face";
-import {
-  axesOf,
-  dot,
-  identity,
-  ignoring,
-  orthonormal,
-  type Vectors,
-} from "../../src/methods/metric/metric";
+import { identity, ignoring, orthonormal, type Vectors } from "../../src/methods/metric/metric";
 import { seededRandom } from "../../src/numerics/random";
+import { axesOf } from "../../src/numerics/symmetric";
+import { dot } from "../../src/numerics/vectors";
 import { runPlan } from "../../src/review/run";
+import { inFolder, type Files } from "../folder";
 import { compare, type Comparison } from "../reproduce-table";
 import { readColumns, split } from "./scores/tables";
 
@@ -37,13 +30,10 @@ const lines = files.flatMap((file) =>
         .join(),
     ),
 );
-const directory = mkdtempSync(join(tmpdir(), "evenhand-"));
+const tables: Files = {};
 const data = split(lines.length, 0).map((rows, at) => {
   const name = at === 0 ? "train" : "test";
-  writeFileSync(
-    join(directory, `${name}.csv`),
-    [names.join(), ...rows.map((row) => lines[row])].join("\n"),
-  );
+  tables[`${name}.csv`] = [names.join(), ...rows.map((row) => lines[row])].join("\n");
   return {
     name,
     file: `${name}.csv`,
@@ -81,9 +71,7 @@ const plan = Plan.parse({
     options: { ...options, swap: { relationship: ["Husband", "Wife"] }, sample: 1000 },
   })),
 });
-const { tasks } = await runPlan(plan, { directory }).finally(() =>
-  rmSync(directory, { recursive: true }),
-);
+const { tasks } = await inFolder(tables, (directory) => runPlan(plan, { directory }));
 
 const shown = (values: readonly number[]): string =>
   values.map((value) => value.toFixed(3)).join(", ");

@@ -92,6 +92,12 @@ const CASES = [
     published: "14.94%",
     judged: true,
   },
+  {
+    what: "the same without margins",
+    options: { ...NONE, reduction: "grid", fits: 16 },
+    published: "17.29%",
+    judged: true,
+  },
   { what: "neither margins nor costs", options: { ...NONE, reduction: "none" }, judged: false },
 ];
 const tasks = await trainOnAdult(CASES.map(({ options }) => ({ method: "margins", options })));

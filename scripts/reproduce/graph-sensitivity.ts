@@ -1,33 +1,26 @@
 /** He et al., "On the Sensitivity of Individual Fairness": PageRank on Twitch-EN, with Jaccard similarity. */
-import { existsSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { readFileSync } from "node:fs";
 import { Plan } from "../../src/contract/plan";
 import { UNMONITORED } from "../../src/contract/progress";
 import type { TaskReport } from "../../src/contract/report";
+import { paceOf } from "../../src/methods/pace";
 import {
   GraphBuilder,
   addAdjacency,
   degrees,
   laplacian,
-  largest,
   normalised,
 } from "../../src/methods/similarity/graph";
 import { rankingHessian, rankingLearner } from "../../src/methods/similarity/learners";
-import { paceOf } from "../../src/methods/similarity/pace";
 import { adjacencyVectors, similarPairs } from "../../src/methods/similarity/similar";
 import { seededRandom } from "../../src/numerics/random";
 import { conjugateGradients, neumannSeries } from "../../src/numerics/sparse-solve";
+import { largest } from "../../src/numerics/vectors";
 import { runPlan } from "../../src/review/run";
+import { reference } from "../reference";
 import { compare, type Comparison } from "../reproduce-table";
 
-const root = resolve(
-  process.env.EVENHAND_REFERENCE ?? join(import.meta.dirname, "../../../shared"),
-);
-const file = join(root, "data/twitch-en/edges.csv");
-if (!existsSync(file)) {
-  console.log("Skipped graph-sensitivity: the reference material is absent.");
-  process.exit(0);
-}
+const file = reference("data/twitch-en/edges.csv");
 
 const task = (name: string, kind: string, method: string, options: object): object => ({
   ...{ name, kind, method },
@@ -44,7 +37,7 @@ const { tasks } = await runPlan(
       task("far", "repair", "smooth", { gamma: 0.1 }),
     ],
   }),
-  { directory: root },
+  { directory: "." },
 );
 for (const { error } of tasks) if (error) throw new Error(error);
 const [usual, slight, near, far] = tasks;

@@ -1,17 +1,10 @@
 // Influence-guided labelling on COMPAS beside random choice, on untouched test rows.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import type { Slice, TaskReport } from "../../src/contract/report";
-import { openDatabase } from "../../src/data/database";
-import { openTable } from "../../src/data/table";
 import { shuffle } from "../../src/learn/batches";
-import { CATALOG } from "../../src/methods/catalog";
 import { seededRandom } from "../../src/numerics/random";
-import { runPlan } from "../../src/review/run";
-import { compileSpec } from "../../src/spec";
-import { reference } from "../reference";
 import { compare, type Comparison } from "../reproduce-table";
+import { mean, readColumns } from "./scores/tables";
+import { runSpec } from "./specs/run";
 
 const SEEDS = 10;
 const COLUMNS = [
@@ -42,44 +35,33 @@ const SPEC = (seed: number): string => `
     )
     .join("\n")}`;
 
-const file = reference("data/compas/compas-scores-two-years.csv");
-const database = await openDatabase();
-const table = await openTable(database, { file }, ".");
-const columns = await Promise.all(COLUMNS.map((name) => table.texts(name)));
-await database.close();
+const table = await readColumns("data/compas/compas-scores-two-years.csv", COLUMNS);
+const columns = COLUMNS.map((name) => table[name]);
 const people = columns[0]
   .map((_, row) => columns.map((column) => column[row]))
   .filter(([race]) => race === "African-American" || race === "Caucasian");
 
 const runs: TaskReport[][] = [];
-const directory = mkdtempSync(join(tmpdir(), "evenhand-reproduce-"));
-try {
-  for (let seed = 0; seed < SEEDS; seed++) {
-    const rows = shuffle([...people], seededRandom(seed));
-    const part = (from: number, to: number): typeof rows =>
-      rows.slice(from * rows.length, to * rows.length);
-    const blind = (some: typeof rows): typeof rows => some.map((row) => row.with(0, null));
-    const parts = {
-      start: [...blind(part(0, 0.16)), ...part(0.8, 0.84)],
-      pool: blind(part(0.16, 0.8)),
-      judged: part(0.84, 1),
-    };
-    for (const [name, own] of Object.entries(parts))
-      writeFileSync(join(directory, `${name}.csv`), [COLUMNS, ...own].join("\n"));
-    const { tasks } = await runPlan(compileSpec(SPEC(seed), "compas.fair", CATALOG).plan!, {
-      directory,
-    });
-    for (const { error } of tasks) if (error) throw new Error(error);
-    runs.push(tasks);
-  }
-} finally {
-  rmSync(directory, { recursive: true });
+
+for (let seed = 0; seed < SEEDS; seed++) {
+  const rows = shuffle([...people], seededRandom(seed));
+  const part = (from: number, to: number): typeof rows =>
+    rows.slice(from * rows.length, to * rows.length);
+  const blind = (some: typeof rows): typeof rows => some.map((row) => row.with(0, ""));
+  const parts = {
+    start: [...blind(part(0, 0.16)), ...part(0.8, 0.84)],
+    pool: blind(part(0.16, 0.8)),
+    judged: part(0.84, 1),
+  };
+  const files = Object.entries(parts).map(([name, own]) => [
+    `${name}.csv`,
+    [COLUMNS, ...own].join("\n"),
+  ]);
+  runs.push(await runSpec(SPEC(seed), Object.fromEntries(files)));
 }
 
 const valueOf = ({ measures }: Slice, name: string): number =>
   measures.find((each) => each.name === name)!.value!;
-const mean = (values: number[]): number =>
-  values.reduce((sum, each) => sum + each, 0) / values.length;
 const figures = (task: number, strategy: string, name: string): number[] =>
   runs.map((tasks) =>
     valueOf(

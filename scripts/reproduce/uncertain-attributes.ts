@@ -1,30 +1,26 @@
 // The paper's normal trials, and its claim for networks on Adult with sex recorded for 100 rows.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { randomNormal } from "d3-random";
 import { CholeskyDecomposition } from "ml-matrix";
 import { shuffle } from "../../src/learn/batches";
 import { matrixFromColumns } from "../../src/learn/matrix";
-import { CATALOG } from "../../src/methods/catalog";
 import { resample } from "../../src/methods/scarce-attribute/attributes";
 import {
   correlations,
-  dot,
   radiusOf,
   solveRobust,
   solveSlabs,
   whiten,
 } from "../../src/methods/scarce-attribute/gaussian";
 import { seededRandom } from "../../src/numerics/random";
-import { runPlan } from "../../src/review/run";
-import { compileSpec } from "../../src/spec";
+import { dot } from "../../src/numerics/vectors";
 import { reference } from "../reference";
 import { compare, type Comparison } from "../reproduce-table";
+import { runSpec } from "./specs/run";
 
 const PAPER = "Shah et al., Group Fairness with Uncertainty in Sensitive Attributes";
 const [TRIALS, KNOWN, TOLERANCE] = [1000, 1000, 0.075];
-const SEEDS = 3;
+const SEEDS = 6;
 const random = seededRandom(0);
 const normal = randomNormal.source(random)();
 
@@ -125,33 +121,29 @@ const RUNS: [name: string, options: string, gap: number, error?: number][] = [
   ["network, imputed", "", 0.031, 0.169],
 ];
 const means = RUNS.map(() => ({ gap: 0, error: 0 }));
-const directory = mkdtempSync(join(tmpdir(), "evenhand-reproduce-"));
-try {
-  for (let seed = 0; seed < SEEDS; seed++) {
-    const recorded = new Set(shuffle([...lines.keys()], seededRandom(seed)).slice(0, 100));
-    const hidden = lines.map((line, at) =>
-      recorded.has(at) ? line : line.split(",").with(sex, "").join(","),
-    );
-    writeFileSync(join(directory, "train.csv"), [header, ...hidden].join("\n"));
-    const roles = 'label: income  positive: ">50K"  protected: sex';
-    const tasks = RUNS.map(
-      ([, options], at) =>
-        `train t${at} { method: scarce_attribute  data: fitting  test: judged  seed: ${seed}
+
+for (let seed = 0; seed < SEEDS; seed++) {
+  const recorded = new Set(shuffle([...lines.keys()], seededRandom(seed)).slice(0, 100));
+  const hidden = lines.map((line, at) =>
+    recorded.has(at) ? line : line.split(",").with(sex, "").join(","),
+  );
+
+  const roles = 'label: income  positive: ">50K"  protected: sex';
+  const tasks = RUNS.map(
+    ([, options], at) =>
+      `train t${at} { method: scarce_attribute  data: fitting  test: judged  seed: ${seed}
            options { tolerance: 0.001  batch_size: ${options ? 128 : 1024}  ${options} } }`,
-    );
-    const text = `data fitting { file: "train.csv" ${roles} } data judged { file: "${test}" ${roles} } ${tasks.join("\n")}`;
-    const report = await runPlan(compileSpec(text, "adult.fair", CATALOG).plan!, { directory });
-    report.tasks.forEach(({ measures, error }, at) => {
-      if (error) throw new Error(error);
-      const value = (name: string): number =>
-        measures.find((each) => each.name === name && !each.group)!.value!;
-      means[at].gap += value("demographic_parity_difference") / SEEDS;
-      means[at].error += (1 - value("accuracy")) / SEEDS;
-    });
-  }
-} finally {
-  rmSync(directory, { recursive: true });
+  );
+  const text = `data fitting { file: "train.csv" ${roles} } data judged { file: "${test}" ${roles} } ${tasks.join("\n")}`;
+  const reports = await runSpec(text, { "train.csv": [header, ...hidden].join("\n") });
+  reports.forEach(({ measures }, at) => {
+    const value = (name: string): number =>
+      measures.find((each) => each.name === name && !each.group)!.value!;
+    means[at].gap += value("demographic_parity_difference") / SEEDS;
+    means[at].error += (1 - value("accuracy")) / SEEDS;
+  });
 }
+
 // Which 100 rows record sex moves a gap by about 0.05, so few seeds agree no more closely.
 compare(
   `${PAPER}: Adult, sex recorded for 100 rows, ${SEEDS} seeds (the figures are an independent prototype's)`,

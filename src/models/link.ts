@@ -43,6 +43,11 @@ export function sigmoid(value: number): number {
   return 1 / (1 + Math.exp(-value));
 }
 
+/** log(1 + exp(value)), without overflow. */
+export function softplus(value: number): number {
+  return Math.max(value, 0) + Math.log1p(Math.exp(-Math.abs(value)));
+}
+
 function softmax(raw: readonly Float64Array[]): Float64Array[] {
   const shares = raw.map((column) => new Float64Array(column.length));
   for (let row = 0; row < raw[0].length; row++) {

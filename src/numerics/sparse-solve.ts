@@ -1,6 +1,5 @@
-import { addScaled, dot, norm } from "./vectors";
-
 /** Solvers for symmetric positive definite systems that are known only through products. */
+import { addScaled, dot, norm } from "./vectors";
 
 export interface Operator {
   /** Overwrites `into` with the matrix times `x`. */

@@ -4,6 +4,13 @@ export function sum(terms: Iterable<number>): number {
   return total;
 }
 
+/** The largest absolute value; 0 for none. */
+export function largest(values: ArrayLike<number>): number {
+  let most = 0;
+  for (let at = 0; at < values.length; at++) most = Math.max(most, Math.abs(values[at]));
+  return most;
+}
+
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let total = 0;
   let i = 0;
@@ -14,7 +21,7 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return total;
 }
 
-export function norm(x: Float64Array): number {
+export function norm(x: ArrayLike<number>): number {
   return Math.sqrt(dot(x, x));
 }
 

@@ -3,6 +3,7 @@ import { formatNumber, formatShare } from "../../contract/format";
 import type { Measure } from "../../contract/report";
 import { groupingName, quoted } from "../../contract/words";
 import { seededRandom } from "../../numerics/random";
+import { exactMeasure } from "../exact";
 import type { MethodFunction } from "../types";
 import type { AggregateOptions } from "./declaration";
 import { observedDcp, type Observed } from "./observed";
@@ -73,9 +74,7 @@ function measuresOf(
   observed: Observed | undefined,
 ): Measure[] {
   const exact = (name: string, value: number | undefined, reason?: string): Measure =>
-    value === undefined
-      ? { name, by: [], value: null, lower: null, upper: null, basis: "exact", reason }
-      : { name, by: [], value, lower: value, upper: value, basis: "exact" };
+    exactMeasure(name, [], value ?? null, reason);
   // The value is the end that is proved, since a classifier that was merely found shows no unfairness.
   const proved = (name: string, lower: number, upper: number): Measure => ({
     ...{ name, by: [], value: lower, lower, upper: Math.max(lower, upper) },

@@ -1,6 +1,7 @@
 /** Linear programs over one confusion matrix that every group shares. */
 import { solveProgram, type Constraint, type Variable } from "../../numerics/linear-program";
-import { overall, sum, type Confusion, type Totals } from "./totals";
+import { sum } from "../../numerics/vectors";
+import { overall, type Confusion, type Totals } from "./totals";
 
 /** Section 5. Undefined where no fair classifier comes within `margin` of every predicted rate. */
 export async function leastErrorIfFair(

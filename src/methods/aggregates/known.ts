@@ -2,7 +2,8 @@
 import { shuffle } from "../../learn/batches";
 import { solveProgram, type Constraint } from "../../numerics/linear-program";
 import type { Random } from "../../numerics/random";
-import { eta, snapped, sum } from "./totals";
+import { sum } from "../../numerics/vectors";
+import { eta, snapped } from "./totals";
 
 /** A group's people of one label: their share of everyone, and the chance of each decision. */
 export interface LabelRow {

@@ -5,7 +5,8 @@
  * decisions are left. So the groups' matrices need no variables, and only u times b is linearised.
  */
 import { solveProgram, type Constraint, type Variable } from "../../numerics/linear-program";
-import { costOf, sum, type Confusion, type Totals, type Witness } from "./totals";
+import { sum } from "../../numerics/vectors";
+import { costOf, type Confusion, type Totals, type Witness } from "./totals";
 
 export interface Descent extends Witness {
   readonly baseline: Confusion;

@@ -3,10 +3,11 @@ import { InputError } from "../../contract/errors";
 import type { View } from "../../contract/views";
 import { listOf, quoted } from "../../contract/words";
 import type { Random } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { AggregateOptions } from "./declaration";
 import { labelDcp, offBaseline, type LabelDcp, type LabelRow } from "./known";
 import type { Source } from "./read";
-import { snapped, sum } from "./totals";
+import { snapped } from "./totals";
 
 export interface Observed {
   readonly lower: number;

@@ -1,12 +1,14 @@
 /** A task's totals: from a row per group, or counted from labels and decisions. */
 import { InputError } from "../../contract/errors";
 import { groupName, listOf, plural, quoted } from "../../contract/words";
-import { ROW, type Dataset } from "../../data/types";
+import type { Dataset } from "../../data/types";
 import { outcomeArrays } from "../../measures/outcomes";
+import { sum } from "../../numerics/vectors";
 import { readGroups } from "../doubt/rows";
+import { placeOf } from "../sheet";
 import type { MethodContext } from "../types";
 import type { AggregateOptions } from "./declaration";
-import { snapped, sum, type Totals } from "./totals";
+import { snapped, type Totals } from "./totals";
 
 type Context = MethodContext<AggregateOptions>;
 
@@ -98,7 +100,7 @@ async function readNumbers(
   if (bad < 0) return values;
   const range = most === Infinity ? "0 or more" : `from 0 to ${most}`;
   throw new InputError(
-    `${data.path}, ${await placeOf(data, bad)}: the ${role} ${quoted(column)} is ` +
+    `${await placeOf(data, bad)}: the ${role} ${quoted(column)} is ` +
       `${Number.isNaN(values[bad]) ? "empty" : values[bad]}, and must be ${range}. ` +
       (values[bad] > most ? advice : "Correct the row, or leave it out with `exclude`."),
   );
@@ -119,7 +121,7 @@ async function readShares(
   const bad = rows.findIndex((row) => Math.abs(sum(row) - 1) > ROUNDING);
   if (bad < 0) return rows.map((row) => row.map((rate) => rate / sum(row)));
   throw new InputError(
-    `${data.path}, ${await placeOf(data, bad)}: ${listOf(names.map(quoted))} add up to ` +
+    `${await placeOf(data, bad)}: ${listOf(names.map(quoted))} add up to ` +
       `${Number((sum(rows[bad]) * per).toPrecision(6))}, not ${per}. Name a column for every class.`,
   );
 }
@@ -129,17 +131,13 @@ async function rowNames(data: Dataset, columns: readonly string[]): Promise<stri
   const names = Array.from({ length: data.rowCount }, (_, row) =>
     columns.length > 0 ? groupName(texts.map((column) => column[row])) : `Group ${row + 1}`,
   );
-  const repeat = names.findIndex((name, row) => names.indexOf(name) < row);
+  const seen = new Set<string>();
+  const repeat = names.findIndex((name) => seen.size === seen.add(name).size);
   if (repeat < 0) return names;
   throw new InputError(
-    `${data.path}, ${await placeOf(data, repeat)}: ${quoted(names[repeat])} has a second row, and totals have one for each group. ` +
+    `${await placeOf(data, repeat)}: ${quoted(names[repeat])} has a second row, and totals have one for each group. ` +
       "Keep one classifier's rows with `where`, or add the column that tells them apart to `protected`.",
   );
-}
-
-function placeOf(data: Dataset, row: number): Promise<string | undefined> {
-  const nth = `SELECT ${ROW} FROM ${data.relation} ORDER BY ${ROW} LIMIT 1 OFFSET ${row}`;
-  return data.locate(`${ROW} = (${nth})`);
 }
 
 async function countTotals(context: Context): Promise<Source> {

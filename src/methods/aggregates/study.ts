@@ -2,10 +2,11 @@
 import { setImmediate } from "node:timers/promises";
 import type { Monitor } from "../../contract/progress";
 import type { Random } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import { binaryDiscrepancy } from "./binary";
 import { leastErrorIfFair, variationBound } from "./fair";
 import { descend, type Descent } from "./multiclass";
-import { costOf, leastError, sum, type Confusion, type Discrepancy, type Totals } from "./totals";
+import { costOf, leastError, type Confusion, type Discrepancy, type Totals } from "./totals";
 
 export interface Study {
   readonly leastError: number;

@@ -1,4 +1,5 @@
 /** What is published of each group, and the bounds that need no search. */
+import { sum } from "../../numerics/vectors";
 
 /** `weight` adds up to 1 over the groups, and each list of shares to 1 over the classes. */
 export interface GroupTotals {
@@ -26,10 +27,6 @@ export interface Discrepancy extends Witness {
 
 export function costOf({ dcp, error }: Pick<Witness, "dcp" | "error">, beta: number): number {
   return beta * dcp + (1 - beta) * error;
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 /** The least share of people who must leave a baseline rate for their group to show `rate`. */

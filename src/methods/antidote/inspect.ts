@@ -1,10 +1,12 @@
 /** Ways to look at the synthetic rows themselves. */
+import { csvField } from "../../contract/csv";
 import type { View } from "../../contract/views";
 import { plural } from "../../contract/words";
 import type { Dataset } from "../../data/types";
 import type { Examples } from "../../learn/examples";
 import type { Body } from "../../learn/perceptron";
 import type { People } from "../pairs/people";
+import { csvOf } from "../sheet";
 import type { Trainer } from "../training/trainer";
 import type { Synthetic } from "./generators";
 import { SECTION, syntheticColumns } from "./supply";
@@ -82,14 +84,7 @@ export async function rowsFile(
     ),
   );
   const columns = syntheticColumns(people, rows, data, names, real);
-  let guarded = 0;
-  const field = (cell: string | number | null): string => {
-    if (typeof cell !== "string") return cell === null || Number.isNaN(cell) ? "" : String(cell);
-    const formula = /^[=+\-@\t\r]/.test(cell) && Number.isNaN(Number(cell));
-    guarded += Number(formula);
-    const text = formula ? `'${cell}` : cell;
-    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
+
   const lines = [
     [...names, "source_row"],
     ...rows.map(({ source }, at) => [
@@ -97,7 +92,13 @@ export async function rowsFile(
       people.rows[source] + 1,
     ]),
   ];
-  const text = lines.map((line) => `${line.map(field).join(",")}\n`).join("");
+  const text = csvOf(lines.map((line) => line.map((cell) => (Number.isNaN(cell) ? null : cell))));
+  const apostrophes = (cell: string): number => cell.split("'").length;
+  const guarded = lines
+    .flat()
+    .filter(
+      (cell) => typeof cell === "string" && apostrophes(csvField(cell)) > apostrophes(cell),
+    ).length;
   return {
     text,
     warnings:

@@ -1,5 +1,6 @@
 /** A number as one mode of a Gaussian mixture and an offset within it (Li, Xia and Liu, section 3.1). */
 import type { Random } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 
 export interface Mode {
   readonly weight: number;
@@ -24,7 +25,7 @@ export function fitModes(column: Float64Array): Mode[] {
     { length: count },
     (_, at) => (sorted[Math.round((at * (sorted.length - 1)) / (count - 1))] - low) / span,
   );
-  const centre = points.reduce((sum, x) => sum + x) / count;
+  const centre = sum(points) / count;
   const spread = points.reduce((sum, x) => sum + (x - centre) ** 2, 0) / count;
   const shares = Array.from({ length: MOST_MODES }, (_, k) =>
     points.map((x) => Number(Math.min(MOST_MODES - 1, Math.floor(x * MOST_MODES)) === k)),
@@ -81,7 +82,7 @@ export function decodeNumber({ mean, deviation }: Mode, offset: number): number 
 function normalised(logs: readonly number[]): number[] {
   const peak = Math.max(...logs);
   const values = logs.map((each) => Math.exp(each - peak));
-  const total = values.reduce((sum, each) => sum + each);
+  const total = sum(values);
   return values.map((each) => each / total);
 }
 

@@ -5,6 +5,7 @@ import { meanEstimate } from "../../measures/limits";
 import { momentsOf } from "../../measures/moments";
 import { isProbability, outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { inputColumns } from "../../models/score";
+import { largest } from "../../numerics/vectors";
 import type { PairOptions } from "../pairs/declaration";
 import { asMeasure } from "../pairs/gaps";
 import type { People } from "../pairs/people";
@@ -56,8 +57,7 @@ export async function probe(
     ({ source }, at) => (worst[source] = Math.max(worst[source], lossOf(source, answers[at]) || 0)),
   );
   const losses = worst.map((loss, person) => loss + lossOf(person, own[people.positions[person]]));
-  const largest = (values: Float64Array): number =>
-    values.reduce((most, each) => Math.max(most, each));
+
   const estimate = meanEstimate(momentsOf(losses, weights), {
     range: [0, largest(losses)],
     heaviest: largest(weights),

@@ -21,6 +21,7 @@ import { joined } from "../training/rows";
 import { Trainer } from "../training/trainer";
 import { antidote, generation, type AntidoteOptions } from "./declaration";
 import type { Synthetic } from "./generators";
+import { withoutProtected } from "./inputs";
 import { realism, rowsFile } from "./inspect";
 import { Supply, syntheticColumns } from "./supply";
 import { worstCaseHooks } from "./worst-case";
@@ -168,19 +169,6 @@ export const trainAntidote: FitFunction<AntidoteOptions> = async (context) => {
     },
   };
 };
-
-/** Under `drop_protected`, the same context with fewer inputs. */
-export function withoutProtected<Context extends FitContext<{ drop_protected: boolean }>>(
-  context: Context,
-): Context {
-  const { data, groups } = context.rows;
-  if (!context.options.drop_protected) return context;
-  const dropped = groups.columns.map((name) => data.column(name));
-  return {
-    ...context,
-    inputs: context.inputs.filter((name) => !dropped.includes(data.column(name))),
-  };
-}
 
 async function prepare(
   context: FitContext<AntidoteOptions>,

@@ -7,6 +7,7 @@ import type { FindingView } from "../../contract/views";
 import { groupingName, quoted } from "../../contract/words";
 import { sameGrouping } from "../../measures/group-measures";
 import { judge } from "../../measures/verdict";
+import { exactMeasure } from "../exact";
 
 /** One grouping's worst case, as the doubt grows. */
 export interface Doubt {
@@ -79,15 +80,7 @@ export function toleranceMeasure(name: string, by: Grouping, found: readonly Tol
     found.length === 0
       ? "The task has no requirement with a worst case."
       : "A requirement is not shown to hold even without doubt.";
-  return {
-    name,
-    by,
-    value,
-    lower: value,
-    upper: value,
-    basis: "exact",
-    ...(value === null && { reason }),
-  };
+  return exactMeasure(name, by, value, reason);
 }
 
 /** Halves the ratio of two levels, since a level of any size is wanted to three digits. */

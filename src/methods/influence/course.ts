@@ -1,8 +1,9 @@
 /** What the rounds bought, in words and figures. */
 import { formatNumber } from "../../contract/format";
-import type { Measure, Slice } from "../../contract/report";
+import type { Slice } from "../../contract/report";
 import type { Cell, FindingView, View } from "../../contract/views";
 import { plural } from "../../contract/words";
+import { exactMeasure } from "../exact";
 import type { Checkpoint, Course, Standing } from "./rounds";
 
 const SECTION = "Labels";
@@ -121,14 +122,7 @@ export function sliceOf(
   { gap, accuracy, requested, kept }: Omit<Result, "name">,
 ): Slice {
   const values = { widest_gap: gap, accuracy, labels_requested: requested, labels_kept: kept };
-  const measures = Object.entries(values).map(([name, value]): Measure => ({
-    name,
-    by: [],
-    value,
-    lower: value,
-    upper: value,
-    basis: "exact",
-  }));
+  const measures = Object.entries(values).map(([name, value]) => exactMeasure(name, [], value));
   return { at, measures };
 }
 

@@ -1,5 +1,6 @@
 /** What one gradient step on a row would do to the validation rows (Pang et al., lemmas 4.1 and 4.2). Negative helps. */
 import { takeRows, type Matrix } from "../../learn/matrix";
+import { conjugateGradients, type Operator } from "../../numerics/sparse-solve";
 import { Jacobian } from "./derivatives";
 import { accuracyLoss, fairnessLoss, type Validation } from "./objectives";
 
@@ -99,28 +100,23 @@ export function curvedInfluence(
   matrix: Matrix,
 ): Float64Array {
   const { classes } = model;
-  const dot = (a: Float64Array, b: Float64Array): number =>
-    a.reduce((sum, each, at) => sum + each * b[at], 0);
+
   const p = model.probabilities(training);
   const curve = (direction: Float64Array): Float64Array => {
     const centred = centre(model.pushForward(training, direction), p, classes);
     const slopes = centred.map((move, at) => (p[at] * move) / training.rows);
     return model.pullBack(training, slopes).map((each, at) => each + DAMPING * direction[at]);
   };
-  let rest = model.pullBack(
+  const gradient = model.pullBack(
     validation.matrix,
     accuracyLoss(validation, model.probabilities(validation.matrix)).slopes,
   );
-  let [solution, direction] = [rest.map(() => 0), rest];
-  for (let count = 0; count < CONJUGATE_STEPS && dot(rest, rest) > 1e-16; count++) {
-    const [curved, size] = [curve(direction), dot(rest, rest)];
-    const length = size / dot(direction, curved);
-    solution = solution.map((each, at) => each + length * direction[at]);
-    rest = rest.map((each, at) => each - length * curved[at]);
-    const turn = dot(rest, rest) / size;
-    direction = rest.map((each, at) => each + turn * direction[at]);
-  }
-  return along(model, matrix, model.probabilities(matrix), solution, 1);
+  const operator: Operator = {
+    diagonal: gradient.map(() => 1),
+    multiply: (x, into) => into.set(curve(x)),
+  };
+  const { x } = conjugateGradients(operator, gradient, 1e-7, CONJUGATE_STEPS);
+  return along(model, matrix, model.probabilities(matrix), x, 1);
 }
 
 /** -step * (p - onehot(k))·d for each label k, where d is how the row's logits move along `gradient`. */

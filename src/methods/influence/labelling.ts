@@ -4,13 +4,13 @@ import { InputError } from "../../contract/errors";
 import { outcomeKey } from "../../contract/names";
 import { listOf, plural, quoted } from "../../contract/words";
 import { rowNumbers } from "../../data/row-numbers";
-import { ROW, type Dataset } from "../../data/types";
+import type { Dataset } from "../../data/types";
 import { encode, readInputs, type Encoding } from "../../learn/encoding";
 import type { Matrix } from "../../learn/matrix";
 import type { FitContext, FitRows } from "../fitting";
+import { namesOf, placeOf, sheetOf } from "../sheet";
 import type { InfluenceTrainOptions } from "./declaration";
 import { UNOBTAINABLE } from "./rounds";
-import { namesOf, sheetOf } from "./sheet";
 
 type Context = FitContext<InfluenceTrainOptions>;
 
@@ -79,8 +79,7 @@ export async function openPool(
     const tickets = rehearsal ? undefined : await source.texts(source.column(TICKET, "ticket"));
     const rows = new Map(tickets && Array.from(numbers, (_, row) => [ticketOf(row), row]));
     const refuse = async (at: number, problem: string): Promise<never> => {
-      const place = await source.locate(`${ROW} = ${(await rowNumbers(source))[at]}`);
-      throw new InputError(`${source.path}, ${place}: ${problem}`);
+      throw new InputError(`${await placeOf(source, at)}: ${problem}`);
     };
     for (const [at, text] of texts.entries()) {
       if (text === null) continue;

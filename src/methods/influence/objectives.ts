@@ -3,6 +3,7 @@ import { InputError } from "../../contract/errors";
 import type { Grouping, Requirement } from "../../contract/plan";
 import { groupName, groupingName, quoted } from "../../contract/words";
 import type { Matrix } from "../../learn/matrix";
+import { sum } from "../../numerics/vectors";
 import { comparedLabels } from "../training/aims";
 
 export type Criterion = "parity" | "opportunity" | "odds";
@@ -112,7 +113,7 @@ export function accuracyLoss(
   probabilities: Float64Array,
 ): Objective {
   const classes = probabilities.length / weights.length;
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(weights);
   const slopes = probabilities.map((probability, at) => {
     const row = Math.floor(at / classes);
     return (weights[row] / total) * (probability - Number(at % classes === targets[row]));
@@ -121,7 +122,7 @@ export function accuracyLoss(
     (target, row) =>
       -weights[row] * Math.log(Math.max(1e-300, probabilities[row * classes + target])),
   );
-  return { value: losses.reduce((sum, loss) => sum + loss, 0) / total, slopes };
+  return { value: sum(losses) / total, slopes };
 }
 
 /** The widest gap of any contrast. Given decisions as probabilities of 0 and 1, it is a gap in rates. */

@@ -10,6 +10,7 @@ import { fitLogistic, linearOutputs } from "../../learn/logistic";
 import type { Linear } from "../../models/lifted";
 import { sigmoid } from "../../models/link";
 import { seededRandom } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { Jacobian } from "./derivatives";
 import { widestGap, type Labelled, type Validation } from "./objectives";
 
@@ -32,7 +33,7 @@ export async function removalOf(
   context: Monitor & { task: { seed: number } },
 ): Promise<Removal | undefined> {
   const [inputs, held] = [model.hidden(rows.matrix), model.hidden(validation.matrix)];
-  const meanWeight = rows.weights.reduce((sum, weight) => sum + weight, 0) / rows.weights.length;
+  const meanWeight = sum(rows.weights) / rows.weights.length;
   const refit = (without: readonly number[], start?: Linear): Linear | undefined => {
     const weights = rows.weights.map((weight) => weight / meanWeight);
     for (const row of without) weights[row] = 0;

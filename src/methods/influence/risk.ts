@@ -1,10 +1,14 @@
 /** Who is served worse (Pang et al., definition 3.1 and appendix B). Decisions and labels are enough. */
+import { InputError } from "../../contract/errors";
+import { formatNumber } from "../../contract/format";
 import type { TaskPlan } from "../../contract/plan";
 import type { Measure } from "../../contract/report";
-import type { Cell, View } from "../../contract/views";
-import { groupName, groupingName } from "../../contract/words";
+import type { Cell, FindingView, View } from "../../contract/views";
+import { groupingName, groupName } from "../../contract/words";
 import { meanEstimate, type Estimate } from "../../measures/limits";
 import { momentsOf } from "../../measures/moments";
+import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
+import { largest } from "../../numerics/vectors";
 import { measureCell } from "../cells";
 import type { Groups } from "./objectives";
 
@@ -31,10 +35,7 @@ export function riskDisparities(
       values.filter((_, row) => weights[row] > 0 && keep(row)),
     );
     const moments = momentsOf(own, counted);
-    return [
-      meanEstimate(moments, { heaviest: counted.reduce((most, each) => Math.max(most, each), 0) }),
-      moments.w,
-    ];
+    return [meanEstimate(moments, { heaviest: largest(counted) }), moments.w];
   };
   return keys.map((key, group) => {
     const [[own, inside], [rest, outside]] = [
@@ -127,4 +128,42 @@ export function riskViews(
       rows,
     },
   ];
+}
+
+export async function judgedOf(outcomes: Outcomes): Promise<Judged> {
+  const { label, positive, multiclass, weight = "1", data } = outcomes;
+  const wrong = multiclass?.correct
+    ? `1 - (${multiclass.correct})`
+    : label &&
+      positive &&
+      `1 - (${label}) * (${positive}) - (1 - (${label})) * (1 - (${positive}) - (${outcomes.defer ?? 0}))`;
+  if (!wrong) {
+    throw new InputError(
+      `audit influence needs decisions between classes, and their labels. Give the data block ${data.plan.name} a \`label:\` of classes, and any score a \`threshold:\`.`,
+    );
+  }
+  const [errors, weights, labels] = await outcomeArrays(outcomes, [wrong, weight, label ?? "NULL"]);
+  return {
+    errors,
+    weights: weights.map((each, row) => (Number.isNaN(errors[row]) ? 0 : each)),
+    labels: multiclass ? undefined : labels,
+  };
+}
+
+export function riskFinding(risks: readonly Measure[], detail: string): FindingView {
+  const [worst] = risks.filter(({ value }) => value !== null).sort((a, b) => b.value! - a.value!);
+  if (!worst)
+    return {
+      type: "finding",
+      tone: "unsure",
+      text: "There are no two groups with labels to compare.",
+      detail,
+    };
+  const chance = worst.lower! > 0 ? "" : ", which could be chance";
+  return {
+    type: "finding",
+    tone: chance ? "neutral" : "bad",
+    text: `${groupName(worst.group!)} is served worst: its share of wrong decisions is ${formatNumber(worst.value, "points")} above everyone's${chance}.`,
+    detail,
+  };
 }

@@ -10,6 +10,7 @@ import { train } from "../../learn/train";
 import type { TrainOptions } from "../../learn/training";
 import { sigmoid } from "../../models/link";
 import { seededRandom, type Random } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import { joined } from "../training/rows";
 import type { InfluenceTrainOptions, Strategy } from "./declaration";
 import { Jacobian } from "./derivatives";
@@ -149,7 +150,7 @@ export async function acquire(campaign: Campaign, strategy: Strategy): Promise<C
 
 export function standingOf(body: Body, rows: Validation): Standing {
   const decisions = rawOutputs(body, rows.matrix).map((raw) => Number(raw >= 0));
-  const total = rows.weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(rows.weights);
   return {
     accuracy:
       decisions.reduce(
@@ -211,8 +212,7 @@ async function update(
   const values = joined(takeRows(training.matrix, olds).values, takeRows(pool, news).values);
   const matrix = { rows: size, columns: pool.columns, values };
   const targets = joined(take(training.targets, olds), take(labels, news));
-  const meanWeight =
-    training.weights.reduce((sum, weight) => sum + weight, 0) / training.matrix.rows;
+  const meanWeight = sum(training.weights) / training.matrix.rows;
   const weights = joined(
     take(training.weights, olds),
     news.map(() => meanWeight),

@@ -1,8 +1,7 @@
 /** An audit's tables as arrays, and its model as something with gradients. */
 import { InputError } from "../../contract/errors";
 import { outcomeKey } from "../../contract/names";
-import type { Grouping } from "../../contract/plan";
-import type { Measure } from "../../contract/report";
+import type { Grouping, TaskPlan } from "../../contract/plan";
 import { plural } from "../../contract/words";
 import type { Dataset } from "../../data/types";
 import { take, takeRows, matrixFromColumns, type Matrix } from "../../learn/matrix";
@@ -12,6 +11,7 @@ import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted } from "../../models/lifted";
 import { inputColumns } from "../../models/score";
 import type { Scorer } from "../../models/types";
+import { readGroups } from "../doubt/rows";
 import type { Groups, Labelled } from "./objectives";
 
 export type Smooth = Lifted & { readonly body: Body };
@@ -30,29 +30,16 @@ export function smoothModel(scorer: Scorer | undefined): Smooth | string {
   }
 }
 
-/** The groups that `usual` compares, and each row's. */
-export async function groupsOf(
-  data: Dataset,
-  by: Grouping,
-  usual: readonly Measure[],
-): Promise<Groups> {
-  const keys = usual
-    .filter(
-      (each) =>
-        each.name === "count" &&
-        each.group &&
-        each.compared !== false &&
-        each.by.join() === by.join(),
-    )
-    .map(({ group }) => group as string[]);
-  const places = new Map(keys.map((key, at) => [JSON.stringify(key), at]));
-  const columns = await Promise.all(by.map((name) => data.groupColumn(name)));
-  const own = await Promise.all(by.map((name) => data.groupCodes(name)));
-  const codes = new Int32Array(data.rowCount).map(
-    (_, row) =>
-      places.get(JSON.stringify(columns.map(({ values }, at) => values[own[at][row]]))) ?? -1,
-  );
-  return { by, keys, codes };
+/** The groups that are compared, and each row's. */
+export async function groupsOf(data: Dataset, by: Grouping, task: TaskPlan): Promise<Groups> {
+  const { keys, compared, group } = await readGroups(data, by, task);
+  let count = 0;
+  const places = compared.map((own) => (own ? count++ : -1));
+  return {
+    by,
+    keys: keys.filter((_, at) => compared[at]),
+    codes: group.map((own) => places[own] ?? -1),
+  };
 }
 
 /** What the model's body reads, for the rows that `usable` accepts and that lack no input. */

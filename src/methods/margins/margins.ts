@@ -1,6 +1,7 @@
 /** Larger margins for smaller classes and cells (Deng and others, sections 3, 4 and A.3). */
 import { InputError } from "../../contract/errors";
 import { groupName, groupingName, listOf, quoted } from "../../contract/words";
+import { sum } from "../../numerics/vectors";
 import type { FitGrouping } from "../fitting";
 import { membersOf } from "../groupings";
 import type { Criterion } from "../training/groupings";
@@ -74,7 +75,7 @@ export function cellWeights(
     const count = counts[label][grouping.of[group[row]]] ?? Math.max(...counts[label]);
     return 1 / (1 - REWEIGHTING_BASE ** count);
   });
-  const mean = weights.reduce((total, weight) => total + weight) / weights.length;
+  const mean = sum(weights) / weights.length;
   return weights.map((weight) => weight / mean);
 }
 
@@ -93,8 +94,4 @@ export function countCells(rows: LabelledRows, grouping: FitGrouping): ByCell {
         "and a margin follows the size of its cell. Merge that group with another, raise `min_group`, or give more rows.",
     );
   });
-}
-
-function sum(terms: readonly number[]): number {
-  return terms.reduce((total, term) => total + term, 0);
 }

@@ -1,5 +1,6 @@
 /** Limits on gaps in rates, as costs for a weighted classifier (Deng and others, section 5, after Agarwal and others). */
 import { solveProgram } from "../../numerics/linear-program";
+import { sum } from "../../numerics/vectors";
 import { groupGaps, type Term } from "../kde/penalty";
 import type { LabelledRows } from "../training/rows";
 
@@ -17,7 +18,7 @@ export class Reduction {
     private readonly rows: Rows,
     private readonly terms: readonly Term[],
   ) {
-    const total = rows.weights.reduce((sum, weight) => sum + weight);
+    const total = sum(rows.weights);
     this.shares = terms.flatMap((term) =>
       Array.from(groupGaps(rows.targets, term, rows.weights).totals, (own) => own / total),
     );
@@ -156,8 +157,4 @@ export async function bestMixture(
     ],
   });
   return values?.slice(0, excess).map((weight) => (weight > 1e-9 ? weight : 0));
-}
-
-function sum(terms: readonly number[]): number {
-  return terms.reduce((total, term) => total + term, 0);
 }

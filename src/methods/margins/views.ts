@@ -2,6 +2,7 @@
 import { formatNumber } from "../../contract/format";
 import type { Slice } from "../../contract/report";
 import type { Cell, View } from "../../contract/views";
+import { exactMeasure } from "../exact";
 import { shortfall } from "../training/aims";
 import { SECTION, describeWish } from "../training/views";
 import { margins } from "./declaration";
@@ -69,18 +70,8 @@ export function fitViews(
 }
 
 export function fitSlices({ aims, heldOut }: Fits, tried: readonly Fit[], chosen: Fit): Slice[] {
-  const measure = (name: string, by: string[], own: number): Slice["measures"][number] => {
-    const value = defined(own);
-    return {
-      name,
-      by,
-      value,
-      lower: value,
-      upper: value,
-      basis: "exact",
-      ...(value === null && { reason: "It is undefined on these rows." }),
-    };
-  };
+  const measure = (name: string, by: string[], own: number): Slice["measures"][number] =>
+    exactMeasure(name, by, defined(own), "It is undefined on these rows.");
   return tried.map((fit) => ({
     at: {
       fit: fit.name,

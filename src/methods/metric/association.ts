@@ -14,11 +14,12 @@ import {
 } from "../../measures/limits";
 import { countMoments } from "../../measures/moments";
 import { seededRandom, type Random } from "../../numerics/random";
+import { dot, sum } from "../../numerics/vectors";
 import { measureCell } from "../cells";
 import { asMeasure } from "../pairs/gaps";
 import type { MethodResult } from "../types";
 import { readSets } from "./examples";
-import { dot, identity, product, type Metric, type Vectors } from "./metric";
+import { identity, product, type Metric, type Vectors } from "./metric";
 
 const MOST_PARTITIONS = 50_000;
 /** Statistics this close are ties, which count. */
@@ -106,8 +107,7 @@ export function associationTest(
   sigma: Vectors,
   random: Random,
 ): { statistic: number; effect: Estimate; p: Estimate } {
-  const mean = (values: readonly number[]): number =>
-    values.reduce((sum, each) => sum + each) / values.length;
+  const mean = (values: readonly number[]): number => sum(values) / values.length;
   const scale = Math.max(...sigma.map((row, at) => row[at]));
   const [x, y, a, b] = sets.map((vectors) =>
     product(vectors, sigma).map((image, at) => {

@@ -8,6 +8,7 @@ import { measureGroups } from "../../measures/group-measures";
 import { meanEstimate, undefinedEstimate, type Estimate } from "../../measures/limits";
 import { momentsOf } from "../../measures/moments";
 import type { Outcomes } from "../../measures/outcomes";
+import { largest } from "../../numerics/vectors";
 import { asMeasure } from "../pairs/gaps";
 import { inputNamed } from "../swaps/carriers";
 import { answersFor, type People } from "../swaps/people";
@@ -92,7 +93,7 @@ export async function swapConsistency(
     people.kind === "binary" ? 1 - (high[row] - least) : Number(high[row] === least),
   );
   return meanEstimate(momentsOf(kept, weights), {
-    heaviest: weights.reduce((most, each) => Math.max(most, each)),
+    heaviest: largest(weights),
   });
 }
 

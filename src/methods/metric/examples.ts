@@ -2,8 +2,9 @@
 import { InputError } from "../../contract/errors";
 import { truthOf } from "../../contract/names";
 import { didYouMean, listOf, plural, quoted } from "../../contract/words";
-import { ROW, type Dataset } from "../../data/types";
+import type { Dataset } from "../../data/types";
 import type { Random } from "../../numerics/random";
+import { placeOf } from "../sheet";
 import type { Example } from "./explore";
 
 export type Lists = readonly (readonly number[])[];
@@ -101,11 +102,8 @@ export async function listedExamples(
   for (const [at, text] of flags.entries()) {
     const comparable = truthOf(text ?? "");
     if (comparable === undefined) {
-      const place = await listed.locate(
-        `${ROW} = (SELECT ${ROW} FROM ${listed.relation} ORDER BY ${ROW} LIMIT 1 OFFSET ${at})`,
-      );
       throw new InputError(
-        `${listed.path}, ${place}: "comparable" is ${quoted(text ?? "")}. Write 1 or 0.`,
+        `${await placeOf(listed, at)}: "comparable" is ${quoted(text ?? "")}. Write 1 or 0.`,
       );
     }
     const [a, b] = [first[at] ?? "", second[at] ?? ""].map((key) => {

@@ -1,13 +1,20 @@
 /** EXPLORE (Mukherjee and others, section 2.2): two rows are comparable with probability (2 - epsilon) / (1 + exp(d²)). */
-import { setImmediate } from "node:timers/promises";
 import type { Monitor } from "../../contract/progress";
 import type { Matrix } from "../../learn/matrix";
+import { lbfgs, type Smooth } from "../../numerics/lbfgs";
 import type { Random } from "../../numerics/random";
+import { axesOf } from "../../numerics/symmetric";
+import { dot } from "../../numerics/vectors";
+import { paceOf } from "../pace";
 import type { MetricOptions } from "./declaration";
-import { minimise, type Slope } from "./lbfgs";
-import { axesOf, dot, identity, product } from "./metric";
+import { identity, product } from "./metric";
 
 export type Example = readonly [first: number, second: number, comparable: boolean];
+
+interface Slope {
+  readonly value: number;
+  readonly gradient: Float64Array;
+}
 
 /** Keeps the loss of identical, incomparable rows finite. */
 const LEAST_EPSILON = 1e-9;
@@ -24,22 +31,20 @@ export async function explore(
 ): Promise<number[][]> {
   const { epsilon = 0, solver, iterations = solver === "sgd" ? 1000 : 100 } = options;
   const size = matrix.columns;
-  const pause = async (step: number): Promise<void> => {
-    monitor.progress({ message: "Learning the metric", fraction: step / iterations });
-    await setImmediate();
-    monitor.signal.throwIfAborted();
-  };
+  const pace = paceOf(monitor);
+  const pause = (step: number): Promise<void> => pace("Learning the metric", step / iterations);
   let sigma = identity(size);
   if (solver !== "sgd") {
-    const objective = (factor: Float64Array): Slope =>
-      factoredLoss(matrix, examples, factor, epsilon);
-    return squared(
-      await minimise(objective, Float64Array.from(sigma.flat()), iterations, pause),
-      size,
-    );
+    const objective: Smooth = (factor, into) => {
+      const { value, gradient } = factoredLoss(matrix, examples, factor, epsilon);
+      into.set(gradient);
+      return value;
+    };
+    const limits = { tolerance: 1e-10, steps: iterations, pause };
+    return squared(await lbfgs(objective, Float64Array.from(sigma.flat()), limits), size);
   }
   for (let step = 0; step < iterations; step++) {
-    if (step % 10 === 0) await pause(step);
+    await pause(step);
     const batch = Array.from(
       { length: BATCH },
       () => examples[Math.floor(random() * examples.length)],

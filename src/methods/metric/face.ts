@@ -1,6 +1,6 @@
 /** FACE (Mukherjee and others, section 2.1): the directions in which comparable rows differ most. */
 import type { Matrix } from "../../learn/matrix";
-import { axesOf, type Axis } from "./metric";
+import { axesOf, type Axis } from "../../numerics/symmetric";
 
 /**
  * The axes of the variation within groups of rows, which are the right singular vectors of the

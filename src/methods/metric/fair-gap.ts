@@ -12,11 +12,13 @@ import { meanEstimate, undefinedEstimate, type Estimate } from "../../measures/l
 import { momentsOf } from "../../measures/moments";
 import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted } from "../../models/lifted";
-import { sigmoid } from "../../models/link";
+import { sigmoid, softplus } from "../../models/link";
+import { axesOf } from "../../numerics/symmetric";
+import { dot, largest } from "../../numerics/vectors";
 import { pickRows } from "../pick-rows";
 import type { People } from "../swaps/people";
 import { Attack, type AttackOptions } from "./attack";
-import { axesOf, dot, transfer, type Metric, type Vectors } from "./metric";
+import { transfer, type Metric, type Vectors } from "./metric";
 
 /** A weight along ignored directions below this share of the whole is rounding error. */
 const ROUNDING = 1e-6;
@@ -83,8 +85,7 @@ export async function fairGap(
   );
   const signs = take(truth!, labelled).map((label) => 1 - 2 * label);
   const weights = take(people.weights, labelled);
-  const largest = (values: Float64Array): number =>
-    values.reduce((most, each) => Math.max(most, each), 0);
+
   const summed = (rises: Float64Array, open: boolean): Estimate => {
     const estimate = meanEstimate(momentsOf(rises, weights), {
       range: [0, largest(rises)],
@@ -189,7 +190,7 @@ export function linearRises(
   allowance: number,
 ): Float64Array {
   if (allowance === 0) return margins.map(() => 0);
-  const softplus = (x: number): number => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+
   const terms = (price: number): Float64Array =>
     margins.map((margin) => {
       // The maxima are the least and greatest solutions of 2 price t = sigmoid(margin + t); above a price of 1/8 they are one.

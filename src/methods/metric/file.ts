@@ -1,7 +1,9 @@
 /** A metric as a JSON file. Saved files must open in every later version: add fields, never change them. */
 import * as z from "zod";
 import { InputError, messageOf } from "../../contract/errors";
-import { axesOf, dot, orthonormal, type Metric } from "./metric";
+import { axesOf } from "../../numerics/symmetric";
+import { dot } from "../../numerics/vectors";
+import { orthonormal, type Metric } from "./metric";
 
 const FORMAT = 1;
 

@@ -2,8 +2,10 @@
 import { formatNumber } from "../../contract/format";
 import type { FindingView, View } from "../../contract/views";
 import { listOf, plural } from "../../contract/words";
+import { axesOf } from "../../numerics/symmetric";
+import { dot } from "../../numerics/vectors";
 import type { Learned } from "./learn";
-import { axesOf, dot, type Metric } from "./metric";
+import type { Metric } from "./metric";
 
 const SECTION = "The metric";
 const [MOST_ROWS, MOST_TERMS, MOST_POINTS] = [60, 5, 60];

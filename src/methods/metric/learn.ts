@@ -2,23 +2,21 @@
 import { InputError } from "../../contract/errors";
 import type { TaskPlan } from "../../contract/plan";
 import type { Monitor } from "../../contract/progress";
-import { listOf, plural, quoted } from "../../contract/words";
+import { listOf, plural } from "../../contract/words";
 import type { Dataset } from "../../data/types";
 import { encode, fitEncoding, readInputs } from "../../learn/encoding";
-import { fitLogistic } from "../../learn/logistic";
-import type { Matrix } from "../../learn/matrix";
-import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
-import { seededRandom, type Random } from "../../numerics/random";
-import { combinedCodes } from "../pairs/people";
+import type { Outcomes } from "../../measures/outcomes";
+import { seededRandom } from "../../numerics/random";
 import type { MethodContext } from "../types";
 import { learning, type MetricAuditOptions } from "./declaration";
-import { drawAcross, drawWithin, listedExamples, listsBy, readSets, type Lists } from "./examples";
-import { explore, type Example } from "./explore";
+import { sensitiveDirections } from "./directions";
+import { explore } from "./explore";
 import { widestGap, withinGroups } from "./face";
 import { parseMetric } from "./file";
+import { gather } from "./gather";
 import { identity, ignoring, orthonormal, type Metric } from "./metric";
 
-interface Context extends Monitor, Pick<MethodContext, "dataset" | "readInput"> {
+export interface Context extends Monitor, Pick<MethodContext, "dataset" | "readInput"> {
   readonly task: TaskPlan;
   readonly options: MetricAuditOptions;
 }
@@ -31,7 +29,6 @@ export interface Learned {
 }
 
 const MOST_FEATURES = 1000;
-const MOST_PREDICTED = 50;
 
 /** `outcomes` give the labels, where there are any. `usual` are the columns to read by default. */
 export async function obtainMetric(
@@ -162,104 +159,4 @@ function checkedLearner(
     refuse(["epsilon", "solver", "iterations", "unlike"], "without `learner: explore`");
   if (learner === "none") refuse(["pairs", "alike", "examples"], "without a `learner`");
   return learner;
-}
-
-async function gather(
-  context: Context,
-  data: Dataset,
-  outcomes: Outcomes | undefined,
-  attributes: readonly string[],
-  random: Random,
-  warnings: string[],
-): Promise<{ examples: Example[]; groups?: Lists; source: string }> {
-  const { pairs, sets, alike, unlike, examples: count = 10_000 } = context.options;
-  if (pairs !== undefined) {
-    const listed = await context.dataset(pairs);
-    const examples = await listedExamples(data, listed, warnings);
-    warnings.push(...listed.notes);
-    return { examples, source: `from ${listed.path}` };
-  }
-  const byLabel = outcomes?.label
-    ? [...listsBy((await outcomeArrays(outcomes, [outcomes.label]))[0]).values()]
-    : [];
-  if (sets !== undefined) {
-    const named = await readSets(data, sets);
-    const groups = named(alike);
-    const outside = data.rowCount - named().flat().length;
-    if (outside > 0)
-      warnings.push(
-        `Left out of the comparable examples: ${plural(outside, "row")} with an empty ${quoted(sets)}.`,
-      );
-    return {
-      examples: [
-        ...drawWithin(groups, count, random),
-        ...drawAcross(unlike ? named(unlike) : byLabel, count, false, random),
-      ],
-      groups,
-      source: `from ${sets}`,
-    };
-  }
-  if (attributes.length === 0) return { examples: [], source: "" };
-  const codes = await Promise.all(attributes.map((name) => data.groupCodes(name)));
-  const group = Array.from(combinedCodes(codes), (code, row) =>
-    codes.every((each) => each[row] >= 0) ? code : null,
-  );
-  const comparable = byLabel.flatMap((rows) => {
-    const lists = [...listsBy(rows.map((row) => group[row])).values()].map((list) =>
-      list.map((at) => rows[at]),
-    );
-    return drawAcross(lists, count, true, random);
-  });
-  const unused = data.rowCount - byLabel.flat().filter((row) => group[row] !== null).length;
-  if (unused > 0)
-    warnings.push(
-      `Left out of the comparable examples: ${plural(unused, "row")} with no label, group or score.`,
-    );
-  warnings.push(
-    "The metric takes people with the same label to be alike, so it inherits any bias in the labels. To use your own judgement, give `pairs` or `sets`.",
-  );
-  return {
-    examples: [...comparable, ...drawAcross(byLabel, Math.ceil(count / 2), false, random)],
-    source: "built from labels and groups",
-  };
-}
-
-/** The protected features' own axes, and the logistic coefficients that predict each group from the others (section 4.2). */
-async function sensitiveDirections(
-  context: Context,
-  data: Dataset,
-  attributes: readonly string[],
-  { inputs, features }: Pick<Metric, "inputs" | "features">,
-  matrix: Matrix,
-): Promise<number[][]> {
-  const headers = attributes.map((name) => data.column(name));
-  const own = features.map(({ input }) => headers.includes(inputs[input].name));
-  const directions = identity(features.length).filter((_, at) => own[at]);
-  const others = {
-    ...matrix,
-    values: matrix.values.map((value, at) => (own[at % matrix.columns] ? 0 : value)),
-  };
-  for (const name of context.options.predict ?? attributes) {
-    const codes = await data.groupCodes(name);
-    const present = [...new Set(codes)].filter((code) => code >= 0);
-    if (present.length > MOST_PREDICTED)
-      throw new InputError(
-        `${data.path}: ${quoted(name)} has ${plural(present.length, "group")}, and each would remove a direction. Band or merge them under \`groups\`.`,
-      );
-    for (const code of present.length > 2 ? present : present.slice(1)) {
-      context.signal.throwIfAborted();
-      context.progress({ message: `Finding what predicts ${name}` });
-      const weights = Float64Array.from(codes, (each) => Number(each >= 0));
-      directions.push(
-        Array.from(
-          fitLogistic(
-            others,
-            codes.map((each) => Number(each === code)),
-            { l2: 0.1, weights },
-          ).weights,
-        ),
-      );
-    }
-  }
-  return directions;
 }

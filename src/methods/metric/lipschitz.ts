@@ -2,7 +2,9 @@
 import { setImmediate } from "node:timers/promises";
 import type { Monitor } from "../../contract/progress";
 import type { Matrix } from "../../learn/matrix";
-import { axesOf, dot, type Vectors } from "./metric";
+import { axesOf } from "../../numerics/symmetric";
+import { dot } from "../../numerics/vectors";
+import type { Vectors } from "./metric";
 
 export interface SteepPair {
   /** Rows of the matrix; the higher score first. */

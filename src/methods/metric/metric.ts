@@ -1,8 +1,9 @@
 /** A fair metric: the squared distance between two rows is z' sigma z, z being the difference of their features. */
-import { EigenvalueDecomposition, Matrix as Dense } from "ml-matrix";
+import { Matrix as Dense } from "ml-matrix";
 import type { ModelInput } from "../../contract/facts";
 import { matchingColumns } from "../../contract/names";
 import type { Feature } from "../../models/lifted";
+import { dot } from "../../numerics/vectors";
 
 export type Vectors = readonly (readonly number[])[];
 
@@ -15,36 +16,6 @@ export interface Metric {
   readonly free: Vectors;
   /** How it was learned, in words. */
   readonly origin: string;
-}
-
-export interface Axis {
-  /** Exactly zero where it is rounding error. */
-  readonly value: number;
-  readonly vector: readonly number[];
-}
-
-/** Of the largest eigenvalue. */
-const ROUNDING = 1e-12;
-
-/** The eigenvectors of a symmetric matrix, from the largest eigenvalue. */
-export function axesOf(matrix: Vectors): Axis[] {
-  const { realEigenvalues: values, eigenvectorMatrix: vectors } = new EigenvalueDecomposition(
-    new Dense(matrix as number[][]),
-    { assumeSymmetric: true },
-  );
-  const floor = ROUNDING * Math.max(...values.map(Math.abs));
-  return values
-    .map((value, at) => ({
-      value: Math.abs(value) <= floor ? 0 : value,
-      vector: vectors.getColumn(at),
-    }))
-    .sort((a, b) => b.value - a.value);
-}
-
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
-  return sum;
 }
 
 export function product(a: Vectors, b: Vectors): number[][] {

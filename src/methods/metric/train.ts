@@ -1,15 +1,17 @@
 /** Trains a model that respects a fair metric: by SenSR, or by projection (Mukherjee and others, section 4.2). */
 import { InputError } from "../../contract/errors";
+import { matchingColumns } from "../../contract/names";
 import { listOf, quoted } from "../../contract/words";
 import type { Examples } from "../../learn/examples";
-import type { Matrix } from "../../learn/matrix";
+import { meanRow } from "../../learn/moments";
 import * as ops from "../../learn/ops";
 import { layersOf, type Body } from "../../learn/perceptron";
 import type { Tensor } from "../../learn/tape";
 import type { Context, Hooks } from "../../learn/training";
 import { evaluateLifted } from "../../models/evaluate";
 import type { Model, Scorer } from "../../models/types";
-import { withoutProtected } from "../antidote/train";
+import { dot } from "../../numerics/vectors";
+import { withoutProtected } from "../antidote/inputs";
 import type { FitFunction, NewModel } from "../fitting";
 import { unaimedWarnings } from "../training/penalised";
 import { Trainer } from "../training/trainer";
@@ -19,7 +21,7 @@ import { examine } from "./examine";
 import { metricText } from "./file";
 import { metricFinding, metricViews } from "./inspect";
 import { obtainMetric } from "./learn";
-import { dot, orthonormal, product, transfer, without, type Metric, type Vectors } from "./metric";
+import { orthonormal, product, transfer, without, type Metric, type Vectors } from "./metric";
 
 export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => {
   const context = withoutProtected(whole);
@@ -29,17 +31,24 @@ export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => 
       `train metric needs a label with two outcomes, and that of ${rows.data.path} is an amount. Name a positive value with \`positive:\`.`,
     );
   const sets = options.sets && rows.data.column(options.sets);
-  const inputs = context.inputs.filter((name) => task.inputs || name !== sets);
-  const trainer = await Trainer.open({ ...context, inputs });
-  const { fit, encoding } = trainer.rows;
+  const offered = context.inputs.filter((name) => task.inputs || name !== sets);
   const learned = await obtainMetric(
     context,
     rows.data,
     rows.outcomes,
     rows.groups.columns,
-    inputs,
+    offered,
   );
   const { metric } = learned;
+  // SenSR leans on whatever the metric cannot move, and so would decide by the group alone.
+  const known = metric.inputs.map(({ name }) => name);
+  const unmoved = rows.groups.columns
+    .map((name) => rows.data.column(name))
+    .filter((name) => offered.includes(name) && matchingColumns(name, known).length === 0);
+  const dropped = task.inputs ? [] : unmoved;
+  const inputs = offered.filter((name) => !dropped.includes(name));
+  const trainer = await Trainer.open({ ...context, inputs });
+  const { fit, encoding } = trainer.rows;
   const moves = transfer(metric, encoding.inputs, encoding.features);
   const fixed = encoding.inputs.filter(
     (_, input) =>
@@ -68,7 +77,15 @@ export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => 
           examples,
         );
   const blind = options.use === "project" || options.polish;
-  const centre = options.use === "project" ? [] : meanRow(fit.matrix);
+  const centre =
+    options.use === "project"
+      ? []
+      : [
+          ...meanRow(
+            fit.matrix,
+            fit.weights.map(() => 1),
+          ),
+        ];
   const result = trainer.result({ body: blind ? blinded(body, basis, centre) : body, history });
   const unaimed = context.aims.filter(
     ({ measure }) => !MODEL_MEASURES.slice(0, 4).some(({ name }) => name === measure),
@@ -80,7 +97,12 @@ export const trainMetric: FitFunction<MetricTrainingOptions> = async (whole) => 
       ...unaimedWarnings(trainer, unaimed),
       ...(fixed.length > 0
         ? [
-            `The metric lacks ${listOf(fixed.map(({ name }) => quoted(name)))}, so the model is not steadied against differences there.`,
+            `The metric lacks ${listOf(fixed.map(({ name }) => quoted(name)))}, so the model is not steadied against differences there, and may lean on them more than a plain model would.`,
+          ]
+        : []),
+      ...(dropped.length > 0
+        ? [
+            `The model does not read ${listOf(dropped.map(quoted))}, which is protected and which the metric lacks.`,
           ]
         : []),
       ...learned.warnings,
@@ -160,12 +182,6 @@ function blinded(body: Body, basis: Vectors, centre: readonly number[]): Body {
   return body.kind === "linear"
     ? { ...body, weights, bias }
     : { ...body, layers: [{ ...first, weights, bias }, ...rest] };
-}
-
-function meanRow({ rows, columns, values }: Matrix): number[] {
-  const means = new Array<number>(columns).fill(0);
-  values.forEach((value, at) => (means[at % columns] += value / rows));
-  return means;
 }
 
 function scorerOf(path: string, { inputs, lifted }: NewModel): Scorer {

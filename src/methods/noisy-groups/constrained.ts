@@ -10,6 +10,7 @@ import type { Body } from "../../learn/perceptron";
 import { train } from "../../learn/train";
 import type { Batch, Context, Epoch, Hooks } from "../../learn/training";
 import { sigmoid } from "../../models/link";
+import { sum } from "../../numerics/vectors";
 import { countsOf, type Counts } from "./counts";
 import type { NoisyTrainingOptions } from "./declaration";
 import type { Noise } from "./noise";
@@ -55,7 +56,7 @@ export async function fitConstrained(
 ): Promise<Constrained> {
   const { algorithm, steps, multiplier_rate, seed, monitor } = settings;
   const hidden = settings.hidden === "none" ? [] : settings.hidden;
-  const total = rows.weights.reduce((a, b) => a + b, 0);
+  const total = sum(rows.weights);
   const members: { error: number; excesses: number[] }[] = [];
   let multipliers: number[][] = constraints.map(() => []);
   let best: (Standing & { body: Body }) | undefined;

@@ -11,6 +11,7 @@ import { checkCells, qualityOf } from "../training/checks";
 import { prepareRows, type TrainingRows } from "../training/rows";
 import { lossCurve } from "../training/views";
 import { noisyResult } from "./audit";
+import { checkNoise } from "./check";
 import {
   counted,
   excessOf,
@@ -20,7 +21,7 @@ import {
 } from "./constrained";
 import { cellsOf, countsOf, type Counts } from "./counts";
 import type { NoisyTrainingOptions } from "./declaration";
-import { checkNoise, noiseOf, withoutNoise } from "./noise";
+import { noiseOf, withoutNoise } from "./noise";
 import { caseFor, worstCases } from "./worst";
 
 type Context = FitContext<NoisyTrainingOptions>;

@@ -10,6 +10,7 @@ import {
 import { momentsOf } from "../../measures/moments";
 import { distributionOf, lowerQuantile } from "../../numerics/distribution";
 import { seededRandom } from "../../numerics/random";
+import { largest } from "../../numerics/vectors";
 import type { People } from "./people";
 import { countPairs, eachLink, samplePairs, someLinks, type Pairing } from "./search";
 
@@ -139,7 +140,7 @@ export function pairMean(
   // Each pair is in two people's sums, and leaves with either of them.
   return meanEstimate(
     { ...moments, w: moments.w / 2, wy: moments.wy / 2 },
-    { heaviest: mass.reduce((most, each) => Math.max(most, each)) },
+    { heaviest: largest(mass) },
   );
 }
 

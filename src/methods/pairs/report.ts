@@ -9,13 +9,12 @@ import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { measureCell } from "../cells";
 import type { MethodResult } from "../types";
 import { LABELS, PAIR_MEASURES } from "./declaration";
-import { MOST_FOR_QUARTILE, asMeasure, pairEstimates, pairsAcross, type Answers } from "./gaps";
+import { MOST_FOR_QUARTILE, asMeasure, pairEstimates, pairsAcross } from "./gaps";
 import type { People } from "./people";
 import { averagePrecision } from "./precision";
 import { countPairs, eachLink, someLinks, type Pairing } from "./search";
-import { sideBySide } from "./side-by-side";
+import { worstPairs } from "./worst";
 
-const MOST_SHOWN = 5;
 const LIMITS =
   "This says nothing of people who have no pair, of causes, or of group rates, and a constant model would have no gap.";
 
@@ -178,68 +177,6 @@ function gapTable(title: string, lines: readonly Line[]): TableView {
       ],
     })),
   };
-}
-
-/** No profile is shown twice, or one unusual person would fill the list. */
-function worstPairs(
-  { data, score }: Outcomes,
-  people: People,
-  across: Pairing,
-  raw: Float64Array,
-  { scores, decisions }: Answers,
-): Promise<TableView[]> {
-  const { profiles, links } = across;
-  const [lowest, highest] = [-1, 1].map((sign) =>
-    profiles.map((own) =>
-      own.reduce((best, each) => (sign * scores[each] > sign * scores[best] ? each : best)),
-    ),
-  );
-  const used = new Set<number>();
-  const shown: [number, number][] = [];
-  while (shown.length < MOST_SHOWN) {
-    let [widest, found] = [0, -1];
-    for (let at = 0; at < links.length; at++) {
-      const gap = scores[highest[links[at]]] - scores[lowest[links[at ^ 1]]];
-      if (gap > widest && !used.has(links[at]) && !used.has(links[at ^ 1]))
-        [widest, found] = [gap, at];
-    }
-    if (found < 0) break;
-    used.add(links[found]).add(links[found ^ 1]);
-    shown.push([highest[links[found]], lowest[links[found ^ 1]]]);
-  }
-  const columns = [...people.attributes, ...people.categories, ...people.numbers].map(
-    ({ name }) => name,
-  );
-  const pairs = shown.map(([a, b], at) => ({
-    positions: [people.positions[a], people.positions[b]] as const,
-    title: `Pair ${at + 1}: a gap of ${formatNumber(scores[a] - scores[b], "number")}`,
-    answers: answerLines(a, b, score && raw, decisions),
-  }));
-  return sideBySide(
-    data,
-    [...columns, ...(data.plan.label ? [data.plan.label] : [])],
-    pairs,
-    "The worst pairs",
-  );
-}
-
-export function answerLines(
-  a: number,
-  b: number,
-  scores?: Float64Array,
-  decisions?: Float64Array,
-): [string, string, string][] {
-  const decision = (chance: number): string =>
-    chance === 1
-      ? "positive"
-      : chance === 0
-        ? "negative"
-        : `${formatNumber(chance, "percent")} positive`;
-  const lines: [string, string, string][] = [];
-  if (scores)
-    lines.push(["Score", formatNumber(scores[a], "number"), formatNumber(scores[b], "number")]);
-  if (decisions) lines.push(["Decision", decision(decisions[a]), decision(decisions[b])]);
-  return lines;
 }
 
 function alwaysDiffering({ categories }: People, across: Pairing): string[] {

@@ -1,4 +1,5 @@
 /** Two people in one table, with their differences marked. */
+import { formatNumber } from "../../contract/format";
 import type { Cell, TableView } from "../../contract/views";
 import { ROW, type Dataset } from "../../data/types";
 
@@ -57,4 +58,23 @@ export async function sideBySide(
       }),
     };
   });
+}
+
+export function answerLines(
+  a: number,
+  b: number,
+  scores?: Float64Array,
+  decisions?: Float64Array,
+): [string, string, string][] {
+  const decision = (chance: number): string =>
+    chance === 1
+      ? "positive"
+      : chance === 0
+        ? "negative"
+        : `${formatNumber(chance, "percent")} positive`;
+  const lines: [string, string, string][] = [];
+  if (scores)
+    lines.push(["Score", formatNumber(scores[a], "number"), formatNumber(scores[b], "number")]);
+  if (decisions) lines.push(["Decision", decision(decisions[a]), decision(decisions[b])]);
+  return lines;
 }

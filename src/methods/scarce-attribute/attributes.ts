@@ -6,11 +6,11 @@ import { rowNumbers } from "../../data/row-numbers";
 import { shuffle } from "../../learn/batches";
 import { take, type Matrix } from "../../learn/matrix";
 import { seededRandom, type Random } from "../../numerics/random";
+import { blindInputs, unite } from "../doubt/pooled";
 import type { FitContext, FitRows } from "../fitting";
 import { Trainer } from "../training/trainer";
 import { codeBins, kernelBins } from "./chi-square";
 import type { ScarceOptions } from "./declaration";
-import { blindInputs, unite } from "./pooled";
 
 export interface Attribute {
   readonly by: Grouping;

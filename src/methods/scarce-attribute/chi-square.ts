@@ -3,6 +3,7 @@
  * gradient (Shah et al., section 3; the kernel estimate is that of Mary, Calauzènes and El Karoui).
  */
 import type { Matrix } from "../../learn/matrix";
+import { sum } from "../../numerics/vectors";
 
 /** Memberships of a row per score, and the way from slopes in them back to slopes in the scores. */
 export interface ScoreBins extends Matrix {
@@ -137,10 +138,4 @@ export function codeBins(codes: ArrayLike<number>, columns: number): Matrix {
   for (let row = 0; row < codes.length; row++)
     if (codes[row] >= 0 && codes[row] < columns) values[row * columns + codes[row]] = 1;
   return { rows: codes.length, columns, values };
-}
-
-export function sum(values: ArrayLike<number>): number {
-  let total = 0;
-  for (let at = 0; at < values.length; at++) total += values[at];
-  return total;
 }

@@ -6,9 +6,10 @@ import type { Tensor } from "../../learn/tape";
 import type { TrainOptions } from "../../learn/training";
 import { sigmoid } from "../../models/link";
 import type { Random } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import type { TrainingRows } from "../training/rows";
 import { attributeBins, resample, type Attribute } from "./attributes";
-import { chiSquare, codeBins, kernelBins, probabilityBins, sum } from "./chi-square";
+import { chiSquare, codeBins, kernelBins, probabilityBins } from "./chi-square";
 import type { ScarceOptions } from "./declaration";
 import { USUAL_TOLERANCE, type Limit } from "./limits";
 

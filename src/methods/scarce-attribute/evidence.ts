@@ -8,13 +8,14 @@ import { groupingName, plural } from "../../contract/words";
 import { take, takeRows, type Matrix } from "../../learn/matrix";
 import { measureGroups, sameGrouping } from "../../measures/group-measures";
 import { seededRandom, type Random } from "../../numerics/random";
+import { dot, norm, sum } from "../../numerics/vectors";
 import { measureCell } from "../cells";
 import type { FitContext, TestRows } from "../fitting";
 import type { MethodResult } from "../types";
 import { attributeBins, attributesOf, resample, type Attribute } from "./attributes";
-import { chiSquare, codeBins, kernelBins, probabilityBins, sum } from "./chi-square";
+import { chiSquare, codeBins, kernelBins, probabilityBins } from "./chi-square";
 import { scarceAttribute, type ScarceOptions } from "./declaration";
-import { dot, norm, spreadOf } from "./gaussian";
+import { spreadOf } from "./gaussian";
 
 export const SECTION = "Doubt";
 

@@ -4,10 +4,12 @@
  * (a·label)² of the label's variance, and has squared correlation (a·attribute)² with the attribute.
  */
 import chiSquareQuantile from "@stdlib/stats-base-dists-chisquare-quantile";
-import { EigenvalueDecomposition, Matrix as Dense } from "ml-matrix";
+import { Matrix as Dense } from "ml-matrix";
 import type { Matrix } from "../../learn/matrix";
+import { gram, meanRow } from "../../learn/moments";
 import { nonNegativeMinimum } from "../../numerics/non-negative";
-import { sum } from "./chi-square";
+import { axesOf } from "../../numerics/symmetric";
+import { dot, norm, sum } from "../../numerics/vectors";
 
 export type Vector = readonly number[];
 export type Shape = "ball" | "sector" | "three_vectors";
@@ -101,36 +103,16 @@ export function solveSlabs(label: Vector, slabs: readonly Vector[], tolerance: n
 }
 
 /** Of the first `width` columns. */
-export function whiten(
-  { rows, columns, values }: Matrix,
-  weights: Float64Array,
-  width = columns,
-): Whitening {
-  const total = sum(weights);
-  const means = Array.from(
-    { length: width },
-    (_, at) => sum(weights.map((weight, row) => weight * values[row * columns + at])) / total,
-  );
-  const products = means.map(() => new Float64Array(width));
-  for (let row = 0; row < rows; row++) {
-    for (let i = 0; i < width; i++) {
-      const own = (weights[row] * values[row * columns + i]) / total;
-      if (own !== 0) for (let j = 0; j <= i; j++) products[i][j] += own * values[row * columns + j];
-    }
-  }
+export function whiten(matrix: Matrix, weights: Float64Array, width = matrix.columns): Whitening {
+  const [products, total] = [gram(matrix, weights), sum(weights)];
+  const means = [...meanRow(matrix, weights).subarray(0, width)];
   const covariance = means.map((a, i) =>
-    means.map((b, j) => products[Math.max(i, j)][Math.min(i, j)] - a * b),
+    means.map((b, j) => products[i * matrix.columns + j] / total - a * b),
   );
-  const { realEigenvalues: sizes, eigenvectorMatrix: axes } = new EigenvalueDecomposition(
-    covariance,
-    {
-      assumeSymmetric: true,
-    },
-  );
-  const scales = sizes.map((size) =>
-    size > RANK_TOLERANCE * Math.max(...sizes) ? size ** -0.5 : 0,
-  );
-  const root = axes.mmul(Dense.diag(scales)).mmul(axes.transpose());
+  const axes = axesOf(covariance, RANK_TOLERANCE);
+  const vectors = new Dense(axes.map(({ vector }) => [...vector]));
+  const scales = axes.map(({ value }) => (value > 0 ? value ** -0.5 : 0));
+  const root = vectors.transpose().mulRowVector(scales).mmul(vectors);
   return { means, root, rank: scales.filter(Boolean).length };
 }
 
@@ -166,16 +148,6 @@ export function spreadOf(
       ) / total,
     ),
   };
-}
-
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
-  return total;
-}
-
-export function norm(vector: Vector): number {
-  return Math.sqrt(dot(vector, vector));
 }
 
 function unit(vector: Vector): number[] {

@@ -1,10 +1,10 @@
 /** From the requirements to limits on chi-square. */
 import { sameGrouping } from "../../measures/group-measures";
+import { sum } from "../../numerics/vectors";
 import type { Aim } from "../fitting";
 import { comparedLabels } from "../training/aims";
 import type { TrainingRows } from "../training/rows";
 import type { Attribute } from "./attributes";
-import { sum } from "./chi-square";
 import type { ScarceOptions } from "./declaration";
 
 export interface Limit {

@@ -6,17 +6,15 @@ import type { CurveView, FindingView } from "../../contract/views";
 import { groupingName, plural, quoted } from "../../contract/words";
 import { take, takeRows } from "../../learn/matrix";
 import { seededRandom } from "../../numerics/random";
+import { dot, norm, sum } from "../../numerics/vectors";
 import type { FitContext, FitResult } from "../fitting";
 import { unaimedWarnings } from "../training/penalised";
 import type { Trainer } from "../training/trainer";
 import { resample, type Attribute } from "./attributes";
-import { sum } from "./chi-square";
 import type { ScarceOptions } from "./declaration";
 import { SECTION } from "./evidence";
 import {
   correlations,
-  dot,
-  norm,
   radiusOf,
   reach,
   solveRobust,

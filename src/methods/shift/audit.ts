@@ -9,6 +9,7 @@ import { measureGroups } from "../../measures/group-measures";
 import { meanEstimate } from "../../measures/limits";
 import { momentsOf } from "../../measures/moments";
 import { isProbability, outcomeArrays, type Outcomes } from "../../measures/outcomes";
+import { largest } from "../../numerics/vectors";
 import { readDecided, readGroups, type Groups } from "../doubt/rows";
 import { toleranceMeasure, tolerances, type Tolerance } from "../doubt/tolerance";
 import type { MethodFunction, MethodResult } from "../types";
@@ -148,7 +149,7 @@ function scoreGaps(
       );
       const estimate = meanEstimate(momentsOf(values, mass), {
         range: values === scores ? [0, 1] : [least, 0],
-        heaviest: mass.reduce((most, each) => Math.max(most, each), 0),
+        heaviest: largest(mass),
         empty: "No row has a positive label.",
       });
       return groups.compared[own] ? [{ ...estimate, name: groupName(key) }] : [];

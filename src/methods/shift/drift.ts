@@ -8,6 +8,7 @@ import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import type { Lifted } from "../../models/lifted";
 import { inputColumns } from "../../models/score";
 import type { InputColumn } from "../../models/types";
+import { sum } from "../../numerics/vectors";
 import type { MethodContext } from "../types";
 import type { ShiftAuditOptions } from "./declaration";
 import { distancesTo } from "./distances";
@@ -152,6 +153,6 @@ function unitName({ units }: Settings): string {
 function deviationOf(column: Float64Array): number {
   const present = column.filter((value) => !Number.isNaN(value));
   if (present.every((value) => value === present[0])) return 0;
-  const mean = present.reduce((sum, value) => sum + value, 0) / present.length;
+  const mean = sum(present) / present.length;
   return Math.sqrt(present.reduce((sum, value) => sum + (value - mean) ** 2, 0) / present.length);
 }

@@ -5,12 +5,14 @@
  * over the four cells c = 2 * group + label, with lambda = max(W) * |weights| + |slack|.
  * A point holds the weights, the intercept, then each direction's slack and four mu.
  */
-import { setImmediate } from "node:timers/promises";
+import { UNMONITORED } from "../../contract/progress";
 import { linearOutputs } from "../../learn/logistic";
 import type { Matrix } from "../../learn/matrix";
 import type { Linear } from "../../models/lifted";
+import { lbfgs } from "../../numerics/lbfgs";
+import { dot, sum } from "../../numerics/vectors";
+import { paceOf } from "../pace";
 import type { Shift } from "./declaration";
-import { dot, lbfgs } from "./lbfgs";
 
 export interface Sample {
   readonly matrix: Matrix;
@@ -40,7 +42,7 @@ interface FitSettings {
 }
 
 const CELLS = [0, 1, 2, 3];
-const SLICE_MS = 50;
+const MOST_STEPS = 500;
 
 /** Beyond this, a cell's weight is negative and the problem is not convex. */
 export function mostStrength(sample: Sample): number {
@@ -51,23 +53,21 @@ export function mostStrength(sample: Sample): number {
 export async function fitRobust(
   sample: Sample,
   problem: Problem,
-  { start, rough, signal }: FitSettings = {},
+  { start, rough, signal = UNMONITORED.signal }: FitSettings = {},
 ): Promise<RobustFit> {
   const width = sample.matrix.columns;
   const evaluate = objectiveOf(sample, problem);
-  let due = 0;
-  const pause = (): Promise<void> | undefined => {
-    signal?.throwIfAborted();
-    if (performance.now() < due) return undefined;
-    due = performance.now() + SLICE_MS;
-    return setImmediate();
-  };
+  const pace = paceOf({ ...UNMONITORED, signal });
   let point: Float64Array = start?.point.slice() ?? new Float64Array(width + 11);
   for (const heat of [0.1, 0.01, 0.001, 0.0001].slice(start ? 1 : 0, rough ? 3 : 4)) {
     // A slack of exactly 0 has no slope to leave by.
     for (const at of [width + 1, width + 6]) point[at] = Math.max(Math.abs(point[at]), heat);
     const tolerance = rough ? 1e-6 : heat * 1e-5;
-    point = await lbfgs((at, gradient) => evaluate(at, gradient, heat), point, tolerance, pause);
+    point = await lbfgs((at, gradient) => evaluate(at, gradient, heat), point, {
+      tolerance,
+      steps: MOST_STEPS,
+      pause: () => pace(),
+    });
   }
   const objective = evaluate(point, new Float64Array(point.length), 0);
   return { body: bodyOf(point, width), objective, point };
@@ -80,7 +80,7 @@ export function objectiveOf(
 ): (point: Float64Array, gradient: Float64Array, heat: number) => number {
   const { matrix, targets, weights, group } = sample;
   const { rows, columns: width, values } = matrix;
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(weights);
   const shares = cellShares(sample);
   const moves = CELLS.map((from) =>
     CELLS.map((to) => ({

@@ -5,6 +5,7 @@ import { groupName, groupingName, listOf, plural, quoted } from "../../contract/
 import { readInputs } from "../../learn/encoding";
 import { linearOutputs } from "../../learn/logistic";
 import { seededRandom } from "../../numerics/random";
+import { sum } from "../../numerics/vectors";
 import { checkClassification, collapseFindings, judgedGroupings, modelOf } from "../doubt/trained";
 import type { Aim, FitContext, FitFunction } from "../fitting";
 import { aimValue, scoresOf, shortfall } from "../training/aims";
@@ -135,7 +136,7 @@ async function judged(
   { body }: RobustFit,
 ): Promise<Pick<Trial, "values" | "missed" | "accuracy">> {
   const raw = joined(linearOutputs(body, fit.matrix), linearOutputs(body, validation.matrix));
-  const [norm, total] = [Math.hypot(...body.weights), all.weights.reduce((a, b) => a + b, 0)];
+  const [norm, total] = [Math.hypot(...body.weights), sum(all.weights)];
   const people = {
     mass: all.weights.map((weight) => weight / total),
     ...{ group: all.group, label: all.targets, decision: raw.map((x) => Number(x >= 0)) },
@@ -157,12 +158,7 @@ async function judged(
   const constant = people.decision.every((decision) => decision === people.decision[0]);
   return {
     values,
-    missed: constant
-      ? Number.MAX_VALUE
-      : Math.min(
-          1e9,
-          misses.reduce((a, b) => a + b, 0),
-        ),
+    missed: constant ? Number.MAX_VALUE : Math.min(1e9, sum(misses)),
     accuracy: figuresOf(body, validation).accuracy,
   };
 }

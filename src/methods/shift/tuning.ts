@@ -4,7 +4,7 @@ import { shuffle } from "../../learn/batches";
 import { linearOutputs } from "../../learn/logistic";
 import { take, takeRows } from "../../learn/matrix";
 import type { Linear } from "../../models/lifted";
-import { sigmoid } from "../../models/link";
+import { sigmoid, softplus } from "../../models/link";
 import type { Random } from "../../numerics/random";
 import type { ShiftTrainingOptions } from "./declaration";
 import { fitRobust, mostStrength, type RobustFit, type Sample } from "./logistic";
@@ -30,7 +30,7 @@ export function figuresOf(body: Linear, { matrix, targets, weights, group }: Sam
     return sum / total;
   };
   const gap = (of: (row: number) => number): number => Math.abs(mean(of, 0) - mean(of, 1));
-  const softplus = (x: number): number => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+
   const prevalence = mean((row) => targets[row]);
   return {
     loss: mean((row) => softplus(raw[row]) - targets[row] * raw[row]),

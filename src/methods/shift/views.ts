@@ -1,10 +1,11 @@
 import { formatInterval, formatNumber } from "../../contract/format";
 import type { FindingView, View } from "../../contract/views";
 import { groupName, groupingName, listOf, plural } from "../../contract/words";
-import { ROW, type Dataset } from "../../data/types";
+import type { Dataset } from "../../data/types";
 import type { Groups } from "../doubt/rows";
 import type { Tolerance } from "../doubt/tolerance";
 import { roundedDown } from "../doubt/wording";
+import { namesOf } from "../sheet";
 import { Knapsack, type People } from "./adversary";
 import type { Shift } from "./declaration";
 import type { Drift } from "./drift";
@@ -116,10 +117,14 @@ async function movedRows(shown: Shown, { radius }: Shift): Promise<View[]> {
   const adversary = (await study.worstDirection(radius))?.adversary;
   const moves = adversary instanceof Knapsack && study.tight ? adversary.moves(radius) : [];
   if (moves.length === 0) return [];
-  const { key } = data.plan;
-  const name = key === undefined ? `CAST(${ROW} + 1 AS VARCHAR)` : data.textSql(key);
-  const names = await data.database.strings(`SELECT ${name} FROM ${data.relation} ORDER BY ${ROW}`);
-  const titles = [key ?? "Row", "Group", "Decision becomes", "Distance", "Share moved"];
+  const { title: key, names } = await namesOf(data);
+  const titles = [
+    data.plan.key ? key : "Row",
+    "Group",
+    "Decision becomes",
+    "Distance",
+    "Share moved",
+  ];
   return [
     {
       type: "table",
@@ -135,7 +140,7 @@ async function movedRows(shown: Shown, { radius }: Shift): Promise<View[]> {
       })),
       rows: moves.slice(0, MOST_LISTED).map(({ row, share }) => ({
         cells: [
-          names[rows[row]] ?? "",
+          names[rows[row]],
           groupName(groups.keys[people.group[row]]),
           people.decision[row] ? "negative" : "positive",
           { value: people.distance[row], format: "number" },

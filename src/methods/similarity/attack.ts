@@ -2,9 +2,9 @@
 import { seededRandom, type Random } from "../../numerics/random";
 import { sortOrder } from "../../numerics/sort-order";
 import { dot } from "../../numerics/vectors";
+import type { Pace } from "../pace";
 import { laplacian, pairProducts, size, type Columns, type Graph } from "./graph";
 import type { Fit } from "./learners";
-import type { Pace } from "./pace";
 
 export interface Threat {
   /** The most by which each similarity may be wrong. None may fall below zero. */

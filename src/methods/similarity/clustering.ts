@@ -5,10 +5,10 @@ import { plural } from "../../contract/words";
 import { seededRandom } from "../../numerics/random";
 import { lowestEigenpairs, type Eigenpairs } from "../../numerics/sparse-eigen";
 import type { Operator } from "../../numerics/sparse-solve";
-import { combine, deflate, dot } from "../../numerics/vectors";
-import { addLaplacian, degrees, total, type Columns, type Graph } from "./graph";
+import { combine, deflate, dot, sum } from "../../numerics/vectors";
+import type { Pace } from "../pace";
+import { addLaplacian, degrees, type Columns, type Graph } from "./graph";
 import { solve, unsettled, type Learner } from "./learners";
-import type { Pace } from "./pace";
 
 /** Both are shares of the mean degree. A residual over the gap bounds the error in the vectors. */
 const [RESIDUAL, LEAST_GAP] = [1e-8, 1e-6];
@@ -26,7 +26,7 @@ export function clusteringLearner(edges: Graph, count: number, seed: number, pac
   return {
     fit: async (similar, lambda, near) => {
       const degree = degrees(similar).map((value, i) => own[i] + lambda * value);
-      const scale = total(degree) / nodes;
+      const scale = sum(degree) / nodes;
       const shifted = (shift: number): Operator => ({
         diagonal: degree.map((value) => value || scale),
         multiply: (x, into) => {

@@ -2,6 +2,7 @@
 import { seededRandom } from "../../numerics/random";
 import { sortOrder } from "../../numerics/sort-order";
 import { meets } from "../../measures/verdict";
+import { largest, sum } from "../../numerics/vectors";
 import { estimatedMove, exposure, randomCorner, type Exposure, type Threat } from "./attack";
 import { clustersOf } from "./clustering";
 import type { Defended } from "./defence";
@@ -10,12 +11,10 @@ import {
   GraphBuilder,
   changed,
   individualBias,
-  largest,
   minus,
   pairKey,
   rowLengths,
   size,
-  total,
   type Columns,
   type Graph,
 } from "./graph";
@@ -138,7 +137,7 @@ export async function evaluate(
     ...{ lambda, plain, smoothed, decisions, noise, worst, targeted, trials },
     before: qualityOf(study, plain, plain),
     after: qualityOf(study, fit.outcomes, plain),
-    meanMove: total(rowLengths(minus(fit.outcomes, start))) / similar.nodes,
+    meanMove: sum(rowLengths(minus(fit.outcomes, start))) / similar.nodes,
     flips: flipsIn(start),
     exposure: exposed,
   };
@@ -149,11 +148,11 @@ export function qualityOf(study: Study, outcomes: Columns, plain: Columns): Qual
   const bias = individualBias(similar, outcomes);
   const decisions = truth && decide(study, outcomes);
   const weightWhere = (holds: (i: number) => boolean): number =>
-    total(truth!.weight.filter((_, i) => holds(i)));
+    sum(truth!.weight.filter((_, i) => holds(i)));
   const labelled = decisions ? weightWhere((i) => !Number.isNaN(truth.label[i])) : 0;
   return {
     bias,
-    gap: Math.sqrt(bias / total(similar.weight)),
+    gap: Math.sqrt(bias / sum(similar.weight)),
     ...(labelled > 0 && {
       accuracy: weightWhere((i) => decisions![i] === truth!.label[i]) / labelled,
     }),
@@ -191,17 +190,17 @@ export function ndcg(scores: Float64Array, reference: Float64Array, k: number): 
 
 /** The sum of two graphs. A pair that a defence has already lowered stops at zero. */
 function joined(similar: Graph, change: Graph): Graph {
-  const sum = new GraphBuilder();
+  const both = new GraphBuilder();
   const added = new Map(Array.from(change.from, (a, e) => [pairKey(a, change.to[e]), e]));
   similar.weight.forEach((weight, e) => {
     const key = pairKey(similar.from[e], similar.to[e]);
-    sum.add(
+    both.add(
       similar.from[e],
       similar.to[e],
       Math.max(0, weight + (change.weight[added.get(key) ?? -1] ?? 0)),
     );
     added.delete(key);
   });
-  for (const e of added.values()) sum.add(change.from[e], change.to[e], change.weight[e]);
-  return sum.build(similar.nodes);
+  for (const e of added.values()) both.add(change.from[e], change.to[e], change.weight[e]);
+  return both.build(similar.nodes);
 }

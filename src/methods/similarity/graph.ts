@@ -1,6 +1,5 @@
-import { dot } from "../../numerics/vectors";
-
 /** Undirected weighted graphs as lists of pairs, and the sums that run over them. */
+import { dot } from "../../numerics/vectors";
 
 /** A pair is listed in one direction only. */
 export interface Graph {
@@ -130,12 +129,4 @@ export function size(columns: Columns): number {
 /** The length of each node's row, which no rotation of the columns changes. */
 export function rowLengths(columns: Columns): Float64Array {
   return columns[0].map((_, i) => Math.sqrt(columns.reduce((sum, x) => sum + x[i] ** 2, 0)));
-}
-
-export function largest(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-}
-
-export function total(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0);
 }

@@ -1,5 +1,4 @@
 /** Smoothed outcomes as the rest of Evenhand takes them: files, scores for later tasks, group measures. */
-import { csvField } from "../../contract/csv";
 import { findMeasure, GROUP_MEASURES } from "../../contract/measures";
 import type { View } from "../../contract/views";
 import type { Dataset } from "../../data/types";
@@ -8,6 +7,7 @@ import { readOutcomes } from "../../measures/read-outcomes";
 import { scorerFor, storeScores, type StoredScores } from "../../models/repair/stored-scores";
 import { groupsResult } from "../groups/audit";
 import type { Rescored } from "../rescoring";
+import { csvOf } from "../sheet";
 import type { MethodResult } from "../types";
 import type { Evaluation } from "./evaluate";
 import type { Columns, Graph } from "./graph";
@@ -99,8 +99,6 @@ export function pairsFile({ nodes: { ids } }: Study, { from, to, weight }: Graph
 
 function csv(columns: readonly [string, ArrayLike<string | number> | undefined][]): string {
   const filled = columns.flatMap(([name, values]) => (values ? [{ name, values }] : []));
-  const lines = Array.from(filled[0].values, (_, row) =>
-    filled.map(({ values }) => csvField(values[row])).join(","),
-  );
-  return `${[filled.map(({ name }) => csvField(name)).join(","), ...lines].join("\n")}\n`;
+  const lines = Array.from(filled[0].values, (_, row) => filled.map(({ values }) => values[row]));
+  return csvOf([filled.map(({ name }) => name), ...lines]);
 }

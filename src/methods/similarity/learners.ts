@@ -1,18 +1,17 @@
 /** Fair learning, equation 2: outcomes that minimise a task's loss plus lambda times their bias. */
 import { InputError } from "../../contract/errors";
 import { conjugateGradients, type Operator } from "../../numerics/sparse-solve";
-import { dot } from "../../numerics/vectors";
+import { dot, largest } from "../../numerics/vectors";
+import type { Pace } from "../pace";
 import {
   addAdjacency,
   addLaplacian,
   degrees,
   individualBias,
-  largest,
   normalised,
   type Columns,
   type Graph,
 } from "./graph";
-import type { Pace } from "./pace";
 
 export interface Learner {
   /** `near` is a fit to similar inputs, to start from. */

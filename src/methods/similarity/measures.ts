@@ -1,14 +1,14 @@
 /** An evaluation as the report's measures. */
 import type { Measure, Slice } from "../../contract/report";
+import { largest } from "../../numerics/vectors";
+import { exactMeasure } from "../exact";
 import type { MethodResult } from "../types";
 import type { Evaluation, Quality } from "./evaluate";
-import { largest, rowLengths } from "./graph";
+import { rowLengths } from "./graph";
 import type { Study } from "./study";
 
 export function exact(name: string, value: number | undefined, reason?: string): Measure[] {
-  const common = { name, by: [], basis: "exact" as const };
-  if (value !== undefined) return [{ ...common, value, lower: value, upper: value }];
-  return reason ? [{ ...common, value: null, lower: null, upper: null, reason }] : [];
+  return value !== undefined || reason ? [exactMeasure(name, [], value ?? null, reason)] : [];
 }
 
 /** Those of the bias alone. `own` is `before` in an audit, and `after` in a repair. */

@@ -4,7 +4,9 @@
  * the derivative goes through its weights: inv(H) becomes J inv(H_weights) J', with J = dY/dweights.
  */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { addScaled, combine, dot } from "../../numerics/vectors";
+import { sigmoid, softplus } from "../../models/link";
+import { addScaled, combine, dot, sum } from "../../numerics/vectors";
+import type { Pace } from "../pace";
 import {
   addAdjacency,
   degrees,
@@ -12,12 +14,10 @@ import {
   laplacian,
   normalised,
   pairProducts,
-  total,
   type Columns,
   type Graph,
 } from "./graph";
 import { minimise, unsettled, type Learner } from "./learners";
-import type { Pace } from "./pace";
 
 const HOPS = 2;
 
@@ -30,12 +30,11 @@ export function networkLearner(
 ): Learner {
   const inputs = [...convolved(edges, features), labels.map(() => 1)];
   const known = labels.map((label) => Number(!Number.isNaN(label)));
-  const predict = (weights: Float64Array): Float64Array =>
-    combine(inputs, weights).map((logit) => 1 / (1 + Math.exp(-logit)));
+  const predict = (weights: Float64Array): Float64Array => combine(inputs, weights).map(sigmoid);
   const crossEntropy = (weights: Float64Array): number =>
     combine(inputs, weights).reduce((sum, logit, i) => {
       const wrong = labels[i] === 1 ? -logit : logit;
-      return sum + known[i] * (Math.max(wrong, 0) + Math.log1p(Math.exp(-Math.abs(wrong))));
+      return sum + known[i] * softplus(wrong);
     }, 0);
   const jacobianAt = (y: Float64Array): Columns =>
     inputs.map((input) => input.map((value, i) => value * y[i] * (1 - y[i])));
@@ -94,7 +93,7 @@ export function networkLearner(
             jacobian.map((column) => column.map(Math.abs)),
             inverse.map((row) => {
               const effects = pairProducts(similar, [combine(jacobian, row)], [y]);
-              return 2 * lambda * total(effects.map(Math.abs));
+              return 2 * lambda * sum(effects.map(Math.abs));
             }),
           ),
       };

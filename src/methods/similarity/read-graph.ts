@@ -3,7 +3,8 @@ import { InputError } from "../../contract/errors";
 import { matchingColumns } from "../../contract/names";
 import { plural, quoted } from "../../contract/words";
 import { rowNumbers } from "../../data/row-numbers";
-import { ROW, type Dataset } from "../../data/types";
+import type { Dataset } from "../../data/types";
+import { placeOf } from "../sheet";
 import type { GraphOptions } from "./declaration";
 import { GraphBuilder, pairKey, type Graph } from "./graph";
 
@@ -149,9 +150,4 @@ export async function readGraph(
   warnings.push(...edges.notes);
   if (graph.weight.length > 0) return graph.build(ids.length);
   throw new InputError(`No row of ${path} joins two different nodes. Check its ids and \`ends\`.`);
-}
-
-async function placeOf(table: Dataset, row: number): Promise<string> {
-  const place = await table.locate(`${ROW} = ${(await rowNumbers(table))[row]}`);
-  return place ? `${table.path}, ${place}` : table.path;
 }

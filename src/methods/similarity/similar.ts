@@ -1,8 +1,8 @@
 /** Who is alike, from shared neighbours or from features (section 5.1). No dense matrix is held. */
 import { InputError } from "../../contract/errors";
 import { plural } from "../../contract/words";
+import type { Pace } from "../pace";
 import { GraphBuilder, pairKey, type Columns, type Graph } from "./graph";
-import type { Pace } from "./pace";
 
 /** The nonzero entries of each row of a matrix, or of each column. */
 type Lines = readonly { readonly at: number[]; readonly value: number[] }[];

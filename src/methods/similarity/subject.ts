@@ -6,11 +6,11 @@ import { outcomeArrays, type Cutoff, type Outcomes } from "../../measures/outcom
 import { readLabels } from "../../measures/read-outcomes";
 import { seededRandom } from "../../numerics/random";
 import { sortOrder } from "../../numerics/sort-order";
+import type { Pace } from "../pace";
 import { clusteringLearner } from "./clustering";
 import type { Graph } from "./graph";
 import { classificationLearner, rankingLearner, scoreLearner, type Learner } from "./learners";
 import { networkLearner } from "./network";
-import type { Pace } from "./pace";
 import type { Nodes } from "./read-graph";
 import type { Context, Features, Kind } from "./study";
 

@@ -3,6 +3,7 @@ import { formatNumber } from "../../contract/format";
 import type { Cell, FindingView, TableView, View } from "../../contract/views";
 import { plural } from "../../contract/words";
 import { sortOrder } from "../../numerics/sort-order";
+import { sum } from "../../numerics/vectors";
 import type { Evaluation, Quality, Trial } from "./evaluate";
 import { pairProducts, type Columns } from "./graph";
 import { isLinear, largestShift } from "./measures";
@@ -166,7 +167,7 @@ function pairTable(study: Study, outcomes: Columns): View[] {
   const { similar, nodes } = study;
   const squares = pairProducts(similar, outcomes, outcomes);
   const terms = squares.map((square, e) => square * similar.weight[e]);
-  const bias = terms.reduce((sum, term) => sum + term, 0);
+  const bias = sum(terms);
   if (bias === 0) return [];
   const worst = [...sortOrder(terms).reverse().subarray(0, SHOWN)].filter((e) => terms[e] > 0);
   const valueAt = (node: number): Cell | undefined =>

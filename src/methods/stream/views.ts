@@ -3,7 +3,8 @@ import { findMeasure } from "../../contract/measures";
 import type { Slice } from "../../contract/report";
 import type { CurveView, TableView, View } from "../../contract/views";
 import { groupName } from "../../contract/words";
-import { dot } from "../weights/dense";
+import { dot } from "../../numerics/vectors";
+import { exactMeasure } from "../exact";
 import { stream } from "./declaration";
 import { featuresAt } from "./dual";
 import type { StreamState } from "./learner";
@@ -96,9 +97,7 @@ export function phaseSummary(ends: readonly (readonly [Reading, Reading])[]): {
   const slices = moments.map(({ reading: { phase, updates, values }, moment }): Slice => ({
     at: { ...(phase && { phase }), moment, updates, rows: "fitting" },
     measures: [...values].flatMap(([name, { by, value }]) =>
-      Number.isFinite(value)
-        ? [{ name, by: [...by], value, lower: value, upper: value, basis: "exact" }]
-        : [],
+      Number.isFinite(value) ? [exactMeasure(name, by, value)] : [],
     ),
   }));
   return { views: [table], slices };

@@ -1,7 +1,8 @@
 /** How two groups differ in what a layer reads (Zuo, Zhu and Khalili, section 3). */
-import { EigenvalueDecomposition, Matrix as Dense } from "ml-matrix";
+import { Matrix as Dense } from "ml-matrix";
 import type { Matrix } from "../../learn/matrix";
-import { dot, gram, meanRow, sum } from "./dense";
+import { gram, meanRow } from "../../learn/moments";
+import { dot, sum } from "../../numerics/vectors";
 
 /** Each row's weight in each of the two groups, and in all. A row outside a group weighs 0 there. */
 export interface TwoGroups {
@@ -17,9 +18,6 @@ export interface Moments {
   /** G = XᵀX, uncentred. */
   readonly gram: Dense;
 }
-
-/** Eigenvalues below this share of the largest are rounding: dead units leave many. */
-const NEGLIGIBLE = 1e-10;
 
 export function momentsOf(inputs: Matrix, groups: TwoGroups): Moments {
   const square = (values: Float64Array): Dense =>
@@ -50,16 +48,4 @@ export function squaredGaps(
     mean: weights.mmul(meanGap).norm() ** 2,
     covariance: weights.mmul(covarianceGap).mmul(weights.transpose()).norm() ** 2,
   };
-}
-
-/** The eigenvalues of a symmetric matrix that are not negligible, largest in size first, with their vectors. */
-export function eigenpairs(matrix: Dense): { value: number; vector: number[] }[] {
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(matrix, {
-    assumeSymmetric: true,
-  });
-  const largest = Math.max(...realEigenvalues.map(Math.abs));
-  return realEigenvalues
-    .map((value, at) => ({ value, vector: eigenvectorMatrix.getColumn(at) }))
-    .filter(({ value }) => Math.abs(value) > NEGLIGIBLE * largest)
-    .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
 }

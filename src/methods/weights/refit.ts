@@ -2,10 +2,12 @@
 import { CholeskyDecomposition, Matrix as Dense } from "ml-matrix";
 import type { Monitor } from "../../contract/progress";
 import { take, takeRows, type Matrix } from "../../learn/matrix";
+import { gram, meanRow } from "../../learn/moments";
 import { layersOf } from "../../learn/perceptron";
 import { train } from "../../learn/train";
 import type { Layer } from "../../models/lifted";
-import { dot, forward, gram, meanRow, sum } from "./dense";
+import { dot, sum } from "../../numerics/vectors";
+import { forward } from "./dense";
 import { meanGap, type TwoGroups } from "./moments";
 
 export interface Refit {

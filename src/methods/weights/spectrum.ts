@@ -4,7 +4,8 @@
  * inverted, and what W does outside the range of S is kept.
  */
 import { Matrix as Dense } from "ml-matrix";
-import { eigenpairs, type Moments } from "./moments";
+import { axesOf } from "../../numerics/symmetric";
+import type { Moments } from "./moments";
 
 export interface Spectrum {
   readonly weights: Dense;
@@ -33,6 +34,8 @@ const NO_GAP = 1e-15;
 /** The multiplier is sought between e to the minus this and e to this. */
 const LOG_RANGE = 200;
 const BISECTIONS = 70;
+/** Eigenvalues below this share of the largest are rounding: dead units leave many. */
+const NEGLIGIBLE = 1e-10;
 
 /** S Sᵀ = d dᵀ + εI. */
 export function meanSpectrum(weights: Dense, moments: Moments): Spectrum {
@@ -48,9 +51,9 @@ export function covarianceSpectrum(weights: Dense, moments: Moments): Spectrum {
   if (covarianceGap.norm() <= NO_GAP * gram.trace()) {
     return spectrumOf(weights, 4, undefined, moments);
   }
-  const roots = eigenpairs(covarianceGap).map(({ value, vector }) =>
-    vector.map((entry) => entry * Math.sqrt(Math.abs(value))),
-  );
+  const roots = axesOf(covarianceGap, NEGLIGIBLE)
+    .filter(({ value }) => value !== 0)
+    .map(({ value, vector }) => vector.map((entry) => entry * Math.sqrt(Math.abs(value))));
   const product = weights.mmul(new Dense(roots).transpose());
   return spectrumOf(weights, 4, product.mmul(product.transpose()), moments);
 }
@@ -97,9 +100,9 @@ function spectrumOf(
   square: Dense | undefined,
   { gram }: Moments,
 ): Spectrum {
-  const pairs = square ? eigenpairs(square).filter(({ value }) => value > 0) : [];
+  const pairs = square ? axesOf(square, NEGLIGIBLE).filter(({ value }) => value > 0) : [];
   if (pairs.length === 0) return { weights, power, values: [], directions: [], costs: [] };
-  const directions = pairs.map(({ vector }) => vector);
+  const directions = pairs.map(({ vector }) => [...vector]);
   const turned = new Dense(directions).mmul(weights);
   const energies = turned.mmul(gram).mul(turned).sum("row");
   return {

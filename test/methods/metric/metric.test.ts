@@ -323,6 +323,19 @@ describe("audit metric and train metric", () => {
     );
   });
 
+  it("keeps a protected column that the metric lacks out of the model", async () => {
+    const rows = Array.from({ length: 80 }, (_, at) =>
+      ["AB"[at % 2], at % 10, +(at % 10 > 4)].join(),
+    );
+    const { task, measureOf } = await run(
+      `data d { file: "t.csv" label: y protected: s }
+       train t { method: metric data: d options { columns: x learner: none project: false hidden: none epochs: 20 } }`,
+      { "t.csv": ["s,x,y", ...rows].join("\n") },
+    );
+    expect(task.settings).toContainEqual({ name: "Inputs", value: "x" });
+    expect(measureOf(0, "consistency").value).toBe(1);
+  });
+
   it.each([
     ['metric: "m.json" rank: 2', "does nothing beside a saved"],
     ["learner: explore", "no comparable pair"],

@@ -10,9 +10,10 @@ import {
 } from "../../../src/methods/scarce-attribute/chi-square";
 import { penaltyOf } from "../../../src/methods/scarce-attribute/descent";
 import { read } from "../../../src/methods/scarce-attribute/evidence";
-import { dot, norm, solveRobust, solveSlabs } from "../../../src/methods/scarce-attribute/gaussian";
+import { solveRobust, solveSlabs } from "../../../src/methods/scarce-attribute/gaussian";
 import { priceOfDoubt } from "../../../src/methods/scarce-attribute/linear";
 import { seededRandom } from "../../../src/numerics/random";
+import { dot, norm } from "../../../src/numerics/vectors";
 import { reportOf } from "../../support/cli";
 import { folderWith } from "../../support/folder";
 

@@ -15,7 +15,6 @@ import {
   addAdjacency,
   changed,
   laplacian,
-  largest,
   minus,
   normalised,
   pairProducts,
@@ -35,7 +34,7 @@ import {
 } from "../../../src/methods/similarity/similar";
 import { seededRandom } from "../../../src/numerics/random";
 import { neumannSeries } from "../../../src/numerics/sparse-solve";
-import { dot } from "../../../src/numerics/vectors";
+import { dot, largest } from "../../../src/numerics/vectors";
 import { dense, denseLaplacian, graphOf, pace, randomGraph } from "./support";
 
 const NODES = 24;

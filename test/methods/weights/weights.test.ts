@@ -1,7 +1,8 @@
 import { Matrix as Dense, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { matrixFromColumns } from "../../../src/learn/matrix";
-import { forward, meanRow } from "../../../src/methods/weights/dense";
+import { meanRow } from "../../../src/learn/moments";
+import { forward } from "../../../src/methods/weights/dense";
 import { Editor, denseOf } from "../../../src/methods/weights/editor";
 import { meanGap, momentsOf, squaredGaps } from "../../../src/methods/weights/moments";
 import { closeGap, leastSquares } from "../../../src/methods/weights/refit";

@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Monitor } from "../../contract/progress";
+import type { Monitor } from "../contract/progress";
 
 /** Awaited between steps of long work. A message stays until the next one. */
 export type Pace = (message?: string, fraction?: number) => Promise<void>;

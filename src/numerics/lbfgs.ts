@@ -1,32 +1,39 @@
 /** Limited-memory BFGS, with the weak Wolfe search that suits nearly kinked functions. */
+import { addScaled, dot } from "./vectors";
 
 /** Returns the value, and writes the gradient. */
 export type Smooth = (point: Float64Array, gradient: Float64Array) => number;
 
 const MEMORY = 20;
 
-/** Stops once five steps in a row each gain less than `tolerance`. `pause` comes before each step. */
+export interface Limits {
+  /** The search ends once five steps in a row each gain less than this. */
+  readonly tolerance: number;
+  readonly steps: number;
+  /** Awaited before each step. It may throw to cancel. */
+  pause(step: number): Promise<void>;
+}
+
 export async function lbfgs(
   evaluate: Smooth,
   start: Float64Array,
-  tolerance: number,
-  pause: () => Promise<void> | undefined,
+  { tolerance, steps, pause }: Limits,
 ): Promise<Float64Array> {
   let [point, gradient] = [start, new Float64Array(start.length)];
   let value = evaluate(point, gradient);
   const history: { step: Float64Array; change: Float64Array; curvature: number }[] = [];
-  for (let round = 0, stalls = 0; round < 500 && stalls < 5; round++) {
-    await pause();
+  for (let round = 0, stalls = 0; round < steps && stalls < 5; round++) {
+    await pause(round);
     const direction = gradient.map((slope) => -slope);
     const shares = history.map(() => 0);
     for (let at = history.length - 1; at >= 0; at--) {
       shares[at] = dot(history[at].step, direction) / history[at].curvature;
-      addTo(direction, history[at].change, -shares[at]);
+      addScaled(direction, -shares[at], history[at].change);
     }
     const last = history.at(-1);
-    if (last) addTo(direction, direction, last.curvature / dot(last.change, last.change) - 1);
+    if (last) addScaled(direction, last.curvature / dot(last.change, last.change) - 1, direction);
     history.forEach(({ step, change, curvature }, at) =>
-      addTo(direction, step, shares[at] - dot(change, direction) / curvature),
+      addScaled(direction, shares[at] - dot(change, direction) / curvature, step),
     );
     const slope = dot(direction, gradient);
     if (!(slope < 0)) break;
@@ -50,14 +57,4 @@ export async function lbfgs(
     [point, gradient, value] = [next, nextGradient, nextValue];
   }
   return point;
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
-  return sum;
-}
-
-function addTo(target: Float64Array, values: Float64Array, factor: number): void {
-  for (let at = 0; at < target.length; at++) target[at] += factor * values[at];
 }
