@@ -36,7 +36,7 @@ export function influencesOf(
   return { classes: model.classes, probabilities, accuracy, fairness };
 }
 
-export function proxyLabel(
+function proxyLabel(
   { classes, probabilities, accuracy }: Influences,
   row: number,
   proxy: Proxy,

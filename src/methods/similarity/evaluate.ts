@@ -164,7 +164,7 @@ export function qualityOf(study: Study, outcomes: Columns, plain: Columns): Qual
 }
 
 /** Each node's decision or cluster. Clusters keep the numbers of those in `like`. */
-export function decide(
+function decide(
   { kind, cutoff }: Study,
   outcomes: Columns,
   like?: Float64Array,
