@@ -261,7 +261,12 @@ function explained(cause: unknown): unknown {
       `This table needs more than ${memoryMegabytes()} MB. Raise EVENHAND_MEMORY_MB, or save it as Parquet with fewer columns.`,
     );
   }
-  if (/^(Invalid|IO)\b.*Error.*(parquet|snappy|zstd|TProtocol)/i.test(message)) {
+  // The decoders of Parquet's pages throw a bare "Invalid Error", such as "Out of buffer".
+  if (
+    /^Invalid Error|^(Invalid|IO)\b.*Error.*(parquet|snappy|zstd|TProtocol|enough bytes)/i.test(
+      message,
+    )
+  ) {
     return advised(
       `A Parquet file is damaged, or changed during the run (${message}). Export it again.`,
     );

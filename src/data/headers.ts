@@ -1,3 +1,5 @@
+import { InputError } from "../contract/errors";
+import { LIMITS } from "../contract/limits";
 import { plural, quoted } from "../contract/words";
 import type { Cells, Field } from "./cells";
 import { type Database, ROW } from "./types";
@@ -50,6 +52,13 @@ export async function settleHeaders(database: Database, cells: Cells): Promise<C
     return { ...field, name, sharedHeader: field.name };
   });
   return { ...cells, fields, notes };
+}
+
+export function checkWidth(path: string, columns: number): void {
+  if (columns <= LIMITS.columns) return;
+  throw new InputError(
+    `${path} has over ${plural(LIMITS.columns, "column")}. Save only those that the review needs.`,
+  );
 }
 
 function countNames(fields: readonly Field[]): Map<string, number> {

@@ -1,5 +1,6 @@
 import { InputError, messageOf } from "../contract/errors";
 import { type Cells, type Field, type Reading, unpaddedSql } from "./cells";
+import { checkWidth } from "./headers";
 import { withoutNaN } from "./number-column";
 import { sqlText } from "./sql";
 import { countRows } from "./staging";
@@ -27,6 +28,7 @@ export async function readParquet({ database, source, file }: Reading): Promise<
     const schema = schemaTree(
       await database.query(`SELECT name, num_children FROM parquet_schema(${path})`),
     );
+    checkWidth(source.file, schema.children.length);
     const aliases = schema.children.map((_, i) => `c${i}`);
     const from = `${scan} AS file (${aliases.join(", ")})`;
 

@@ -1,5 +1,6 @@
 /** Brings rows into DuckDB. */
-import { appendFileSync, existsSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, statSync, writeFileSync } from "node:fs";
+import { removeTemporary } from "./leftovers";
 import { sqlText } from "./sql";
 import { type Database, ROW } from "./types";
 
@@ -82,7 +83,7 @@ export class Staging {
     const options = `header = false, delim = ',', new_line = '\\n', null_padding = true, parallel = false,
       max_line_size = ${lineBytes}, buffer_size = ${2 * lineBytes}`;
     const loaded = await loadDelimited(database, file, [line, ...stored], options, isLarge(file));
-    rmSync(file);
+    removeTemporary(file);
     const lineOf = async (row: number): Promise<number> =>
       Number(
         await database.strings(`SELECT ${line} FROM ${loaded.relation} WHERE ${ROW} = ${row}`),

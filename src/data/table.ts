@@ -1,15 +1,14 @@
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, resolve } from "node:path";
 import { InputError } from "../contract/errors";
-import { LIMITS } from "../contract/limits";
 import type { TableSource } from "../contract/plan";
 import { type Monitor, UNMONITORED } from "../contract/progress";
-import { didYouMean, plural } from "../contract/words";
+import { didYouMean } from "../contract/words";
 import type { Cells, Reading } from "./cells";
 import { readCsv } from "./csv/read";
 import { fileProblem, isOutOfSpace, slashAdvice } from "./file-problem";
 import { formatOf } from "./format";
-import { settleHeaders } from "./headers";
+import { checkWidth, settleHeaders } from "./headers";
 import { readJson } from "./json/read";
 import { readParquet } from "./parquet";
 import { noScratchSpace } from "./scratch-folder";
@@ -47,11 +46,7 @@ export async function openSqlTable(reading: Reading, notes = new Set<string>()):
       `${source.file} has no rows of data. A table needs a header and at least one row.`,
     );
   }
-  if (cells.fields.length > LIMITS.columns) {
-    throw new InputError(
-      `${source.file} has over ${plural(LIMITS.columns, "column")}. Save only those that the review needs.`,
-    );
-  }
+  checkWidth(source.file, cells.fields.length);
   cells = await settleHeaders(database, cells);
   const table = new SqlTable({
     ...cells,

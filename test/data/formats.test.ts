@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { contents, fixture, refusal, table } from "./support";
 
@@ -33,6 +35,12 @@ describe("Parquet and xlsx", () => {
     expect([...(await opened.numbers("rate"))]).toEqual([1.234, NaN]);
     expect(await opened.locate("__row = 1")).toBe('sheet "2024", row 7');
     expect(opened.notes.join()).toMatch(/1 title row.*1 blank row.*1 total row.*#DIV\/0!.*E7/);
+  });
+
+  it("blames a damaged page on the file", async () => {
+    const bytes = readFileSync(join(import.meta.dirname, "../fixtures/data/people.parquet"));
+    const damaged = await table(bytes.fill(0xff, 4, 12));
+    expect(await refusal(damaged.texts("group"))).toContain("A Parquet file is damaged");
   });
 
   it("names a damaged file", async () => {
