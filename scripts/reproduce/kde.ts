@@ -24,6 +24,13 @@ const CASES = [
   },
   {
     criterion: "parity",
+    lambda: 0.5,
+    published: ".845-.846, .16-.18, .27-.33",
+    limits: [0, Infinity, Infinity],
+    tolerance: "only shown",
+  },
+  {
+    criterion: "parity",
     lambda: 0.9,
     published: ".824-.830, .009-.031, .74-.81",
     limits: [0.82, 0.05, Infinity],

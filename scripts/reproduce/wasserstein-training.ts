@@ -1,11 +1,9 @@
 // Table 1 of Jiang and others, "Wasserstein Fair Classification": penalised logistic regression on
 // Adult's Black and White people by sex, with numbers cut at the training file's quintiles.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { countAtOrBelow } from "../../src/numerics/distribution";
+import { inFolder } from "../folder";
 import { compare, type Comparison } from "../reproduce-table";
-import { isNumeric, readColumns, type Columns } from "./scores/tables";
+import { binned, readColumns, type Columns } from "./scores/tables";
 import { FILES, trainOnAdult, valueOf, withDefaults } from "./training/adult";
 
 const CASES = [
@@ -13,15 +11,8 @@ const CASES = [
   { what: "Blind penalty", blind: true, published: "0.230, 0.012, 0.023", error: 0.24 },
 ];
 
-function binned(table: Columns, training: Columns): string {
-  const columns = Object.entries(table).map(([name, cells]) => {
-    if (!isNumeric(training[name])) return cells;
-    const sorted = Float64Array.from(training[name], Number).sort();
-    const cuts = name.startsWith("capital")
-      ? [1]
-      : [1, 2, 3, 4].map((fifth) => sorted[Math.floor((fifth * sorted.length) / 5)]);
-    return cells.map((cell) => `bin ${countAtOrBelow(cuts, Number(cell))}`);
-  });
+function binnedFile(table: Columns, training: Columns): string {
+  const columns = Object.entries(table).map(([name, cells]) => binned(name, cells, training));
   const kept = [...table.race.keys()].filter((row) => ["Black", "White"].includes(table.race[row]));
   return [
     Object.keys(table).join(),
@@ -30,21 +21,20 @@ function binned(table: Columns, training: Columns): string {
 }
 
 const tables = [await readColumns(FILES[0]), await readColumns(FILES[1])];
-const directory = mkdtempSync(join(tmpdir(), "evenhand-"));
-const files = tables.map((table, at) => {
-  const file = join(directory, `${at}.csv`);
-  writeFileSync(file, binned(table, tables[0]));
-  return file;
-});
-const tasks = await trainOnAdult(
-  CASES.map(({ blind }) => ({
-    method: "wasserstein",
-    by: [["race", "sex"]],
-    options: { blind, loss_weight: 0, strength: 1 },
-  })),
-  { protected: ["race", "sex"] },
-  files,
-).finally(() => rmSync(directory, { recursive: true }));
+const files = Object.fromEntries(
+  tables.map((own, at) => [`${at}.csv`, binnedFile(own, tables[0])]),
+);
+const tasks = await inFolder(files, (directory) =>
+  trainOnAdult(
+    CASES.map(({ blind }) => ({
+      method: "wasserstein",
+      by: [["race", "sex"]],
+      options: { blind, loss_weight: 0, strength: 1 },
+    })),
+    { protected: ["race", "sex"] },
+    Object.keys(files).map((name) => join(directory, name)),
+  ),
+);
 
 const rows = CASES.map(({ what, published, error }, at): Comparison => {
   const own = [

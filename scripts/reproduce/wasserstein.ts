@@ -1,18 +1,15 @@
 // Table 1 of Jiang and others, "Wasserstein Fair Classification": the base model and post-processing
 // on Adult. Everything is fitted on the training file and judged on the test file.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { Plan } from "../../src/contract/plan";
 import type { Measure, TaskReport } from "../../src/contract/report";
 import { fitLogistic, linearOutputs } from "../../src/learn/logistic";
 import { matrixFromColumns, take, takeRows } from "../../src/learn/matrix";
 import { sigmoid } from "../../src/models/link";
-import { countAtOrBelow } from "../../src/numerics/distribution";
 import { runPlan } from "../../src/review/run";
+import { inFolder } from "../folder";
 import { reference } from "../reference";
 import { compare, type Comparison } from "../reproduce-table";
-import { isNumeric, oneHot, readColumns } from "./scores/tables";
+import { binned, oneHot, readColumns } from "./scores/tables";
 
 const FILES = ["data/adult/adult-train.csv", "data/adult/adult-test.csv"];
 const pipeline = reference("models/adult/logistic-pipeline.onnx");
@@ -26,15 +23,7 @@ async function scoredTables(): Promise<string[]> {
   const fitting = kept.filter((row) => row < first.race.length);
   const inputs = Object.keys(first)
     .filter((name) => name !== "income")
-    .flatMap((name) => {
-      if (!isNumeric(first[name])) return oneHot(column(name));
-      const sorted = Float64Array.from(first[name], Number).sort();
-      const quintiles = [1, 2, 3, 4].map(
-        (fifth) => sorted[Math.floor((fifth * sorted.length) / 5)],
-      );
-      const cuts = name.startsWith("capital") ? [1] : quintiles;
-      return oneHot(column(name).map((text) => countAtOrBelow(cuts, Number(text))));
-    });
+    .flatMap((name) => oneHot(binned(name, column(name), first)));
   const label = column("income").map((own) => Number(own.startsWith(">")));
   const matrix = matrixFromColumns(inputs);
   const raw = linearOutputs(fitLogistic(takeRows(matrix, fitting), take(label, fitting)), matrix);
@@ -49,8 +38,7 @@ const VARIANTS = [
   { name: "weights by size", options: {} },
   { name: "pooled target", options: { target: "pooled" }, published: "0.165, 0.022, 0.059" },
 ];
-const directory = mkdtempSync(join(tmpdir(), "evenhand-"));
-(await scoredTables()).forEach((text, at) => writeFileSync(join(directory, `${at}.csv`), text));
+const [fitting, testing] = await scoredTables();
 const scored = { label: "label", score: "score", threshold: { op: ">", value: 0.5 } };
 const repair = { kind: "repair", method: "quantiles" };
 const plan = Plan.parse({
@@ -77,8 +65,8 @@ const plan = Plan.parse({
     { ...repair, name: "defaults", model: "logistic", data: "adult0", test: "adult1" },
   ],
 });
-const { tasks } = await runPlan(plan, { directory }).finally(() =>
-  rmSync(directory, { recursive: true }),
+const { tasks } = await inFolder({ "0.csv": fitting, "1.csv": testing }, (directory) =>
+  runPlan(plan, { directory }),
 );
 for (const { error } of tasks) if (error) throw new Error(error);
 

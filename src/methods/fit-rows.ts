@@ -36,8 +36,11 @@ export async function fitRowsOf(
   );
 
   const usable: number[] = [];
+  let judged = 0;
   arrays[0].forEach((weight, row) => {
-    if (!Number.isNaN(weight) && codes.every((each) => each[row] >= 0)) usable.push(row);
+    if (Number.isNaN(weight)) return;
+    judged++;
+    if (codes.every((each) => each[row] >= 0)) usable.push(row);
   });
   if (usable.length === 0) {
     throw new InputError(
@@ -52,7 +55,7 @@ export async function fitRowsOf(
     ? 0
     : "count" in minGroup
       ? minGroup.count
-      : minGroup.share * usable.length - 1e-9;
+      : minGroup.share * judged - 1e-9;
   const kept = await restrict(outcomes, usable);
   return {
     ...(Object.fromEntries(given.map(([name], at) => [name, take(arrays[at], usable)])) as Pick<

@@ -65,12 +65,9 @@ const CASES: [name: string, shapes: number[][], fn: Fn][] = [
   ...(["relu", "sigmoid", "tanh", "softplus", "exp", "abs", "square", "negate"] as const).map(
     (name): (typeof CASES)[0] => [name, [M], ops[name]],
   ),
-  ["normalCdf", [M], ops.normalCdf],
-  ["normalPdf", [M], ops.normalPdf],
   ["log", [M], (x) => ops.log(positive(x))],
   ["sqrt", [M], (x) => ops.sqrt(positive(x))],
   ["clamp", [M], (x) => ops.clamp(x, -0.7, 0.7)],
-  ["huber", [M], (x) => ops.huber(x, 0.7)],
   ["dropout", [M], (x) => ops.dropout(x, 0.4, seededRandom(1))],
   ["matmul", [M, [5, 2]], ops.matmul],
   ["matmul by a column", [M, [5, 1]], ops.matmul],
@@ -99,7 +96,6 @@ const CASES: [name: string, shapes: number[][], fn: Fn][] = [
   ["sum of each row", [M], (x) => ops.sum(x, "each row")],
   ["mean of each column", [M], (x) => ops.mean(x, "each column")],
   ["weightedMean", [M, [3, 1]], (x, w) => ops.weightedMean(x, positive(w))],
-  ["groupMeans", [[5, 2]], (x) => ops.groupMeans(x, [4, -1, 0, 4, 4], [1, 1, 2, 3, 0]).means],
   ["logSumExp", [M], ops.logSumExp],
   ["softmax", [M], ops.softmax],
   [
@@ -214,28 +210,6 @@ describe("values", () => {
     expect([...ops.sigmoid(x).read(), ...ops.softplus(x).read()]).toEqual([0, 1, 0, 1000]);
     expect([...ops.tanh(x).read(), ...ops.exp(x).read()]).toEqual([-1, 1, 0, Infinity]);
     expect(ops.logSumExp(ops.transpose(x)).item()).toBe(1000);
-  });
-
-  it("gives the smoothed parity penalty of Cho, Hwang and Suh on a small example", () => {
-    const scores = new Tape().tensor([0.8, 0.6, 0.45, 0.55, 0.3]);
-    const smooth = ops.normalCdf(ops.divide(ops.subtract(scores, 0.5), 0.1));
-    const { means } = ops.groupMeans(smooth, [0, 0, 0, 1, 1]);
-    const penalty = ops.sum(ops.huber(ops.subtract(means, ops.mean(smooth)), 1));
-    expectClose([...means.read(), penalty.item()], [0.716177, 0.357106, 0.033522], 1e-6);
-    const [slopes] = ops.gradients(penalty, [scores]);
-    expectClose(slopes.read(), [0.002758, 0.1506, 0.219122, -0.328683, -0.050405], 1e-6);
-  });
-
-  it("skips groups without weight", () => {
-    const x = new Tape().tensor([1, 2, 3, 5, 7]);
-    const { means, codes, totals } = ops.groupMeans(x, [4, -1, 0, 4, 2], [1, 1, 2, 3, 0]);
-    expect([[...means.read()], codes, totals]).toEqual([
-      [3, 4],
-      [0, 4],
-      [2, 4],
-    ]);
-    const none = ops.sum(ops.groupMeans(x, [-1, -1, -1, -1, -1]).means);
-    expect([none.item(), ...ops.gradients(none, [x])[0].read()]).toEqual([0, 0, 0, 0, 0, 0]);
   });
 
   it("drops the stated share, and keeps the mean", () => {

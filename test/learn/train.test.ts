@@ -124,8 +124,11 @@ describe("train", () => {
       let [multiplier, gap] = [0, 0];
       return {
         penalty: ({ outputs, rows }) => {
-          const { means } = ops.groupMeans(ops.sigmoid(outputs), take(data.groups, rows));
-          const difference = ops.subtract(ops.gatherRows(means, [1]), ops.gatherRows(means, [0]));
+          const groups = take(data.groups, rows);
+          const [first, second] = [groups.map((group) => 1 - group), groups].map((weights) =>
+            ops.weightedMean(ops.sigmoid(outputs), outputs.tape.tensor(weights)),
+          );
+          const difference = ops.subtract(second, first);
           gap = difference.item();
           return ops.multiply(difference, multiplier);
         },

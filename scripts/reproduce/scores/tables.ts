@@ -4,6 +4,7 @@ import { openTable } from "../../../src/data/table";
 import { shuffle } from "../../../src/learn/batches";
 import { take } from "../../../src/learn/matrix";
 import type { Rows } from "../../../src/methods/monotone/sample";
+import { countAtOrBelow } from "../../../src/numerics/distribution";
 import { seededRandom } from "../../../src/numerics/random";
 import { reference } from "../../reference";
 
@@ -68,4 +69,14 @@ export function summary(values: readonly number[], digits = 3): string {
   const centre = mean(values);
   const error = Math.sqrt(mean(values.map((own) => (own - centre) ** 2)) / (values.length - 1));
   return `${centre.toFixed(digits)} ± ${error.toFixed(digits)}`;
+}
+
+/** A column of Adult as Jiang and others bin it: at the training quintiles, or capital as zero or not. */
+export function binned(name: string, cells: readonly string[], training: Columns): string[] {
+  if (!isNumeric(training[name])) return [...cells];
+  const sorted = Float64Array.from(training[name], Number).sort();
+  const cuts = name.startsWith("capital")
+    ? [1]
+    : [1, 2, 3, 4].map((fifth) => sorted[Math.floor((fifth * sorted.length) / 5)]);
+  return cells.map((cell) => `bin ${countAtOrBelow(cuts, Number(cell))}`);
 }

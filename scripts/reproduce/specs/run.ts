@@ -1,11 +1,9 @@
 // Runs specs as a user would write them, for the reproductions of trainers and weight edits.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import type { TaskReport } from "../../../src/contract/report";
 import { CATALOG } from "../../../src/methods/catalog";
 import { runPlan } from "../../../src/review/run";
 import { compileSpec } from "../../../src/spec/index";
+import { inFolder } from "../../folder";
 import { reference } from "../../reference";
 import type { Comparison } from "../../reproduce-table";
 import type { Columns } from "../scores/tables";
@@ -17,11 +15,7 @@ export async function runSpec(
   const { plan, diagnostics } = compileSpec(spec, "reproduce.fair", CATALOG);
   for (const { severity, message } of diagnostics)
     if (severity === "error") throw new Error(message);
-  const directory = mkdtempSync(join(tmpdir(), "evenhand-"));
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(directory, name), text);
-  const { tasks } = await runPlan(plan, { directory }).finally(() =>
-    rmSync(directory, { recursive: true }),
-  );
+  const { tasks } = await inFolder(files, (directory) => runPlan(plan, { directory }));
   for (const { error } of tasks) if (error) throw new Error(error);
   return tasks;
 }

@@ -1,18 +1,8 @@
 /** Elementwise functions. At a kink (ReLU and abs at 0, clamp at a limit) the slope is 0. */
-import cdf from "@stdlib/stats-base-dists-normal-cdf";
 import type { Random } from "../../numerics/random";
 import { UNARY } from "../kernel";
 import type { Tensor } from "../tape";
-import {
-  add,
-  divide,
-  maximum,
-  multiply,
-  negate,
-  square,
-  subtract,
-  wherePositive,
-} from "./arithmetic";
+import { divide, maximum, multiply, negate, square, subtract, wherePositive } from "./arithmetic";
 
 export function relu(x: Tensor): Tensor {
   return unary("relu", x, (gradient, result) => wherePositive(result, gradient));
@@ -56,24 +46,6 @@ export function abs(x: Tensor): Tensor {
 
 export function clamp(x: Tensor, low: number, high: number): Tensor {
   return negate(maximum(negate(maximum(x, low)), -high));
-}
-
-/** x² / 2 up to |x| = delta, and delta * (|x| - delta / 2) beyond. */
-export function huber(x: Tensor, delta: number): Tensor {
-  const inner = clamp(x, -delta, delta);
-  return multiply(inner, add(x, multiply(inner, -0.5)));
-}
-
-/** Of the standard normal distribution. */
-export function normalCdf(x: Tensor): Tensor {
-  const values = x.read().map((value) => cdf(value, 0, 1));
-  const result = x.tape.tensor(values, x.rows, x.columns);
-  result.links = [[x, (gradient) => multiply(gradient, normalPdf(x))]];
-  return result;
-}
-
-export function normalPdf(x: Tensor): Tensor {
-  return multiply(exp(multiply(square(x), -0.5)), 1 / Math.sqrt(2 * Math.PI));
 }
 
 /** Zeroes each value with probability `rate`, and scales the rest by 1 / (1 - rate). */

@@ -2,8 +2,9 @@
 import { formatNumber } from "../../contract/format";
 import { findMeasure } from "../../contract/measures";
 import type { Cell as Shown, TableView, View } from "../../contract/views";
-import { groupName, listOf } from "../../contract/words";
+import { groupName, listOf, plural } from "../../contract/words";
 import { piecewiseAt, type GroupRule, type GroupRules } from "../../models/repair/rule";
+import { sum } from "../../numerics/vectors";
 import { decide, outcomesOf, type Decided } from "../decision-table/rates";
 import { totalOf } from "../decision-table/table";
 import type { Aim } from "../fitting";
@@ -115,7 +116,8 @@ export function stageTable(
     title: "The two stages, on the fitting rows",
     caption:
       "Stage I reads each row's label, so it cannot be deployed and its figures describe no usable model. " +
-      "Only Stage II is exported and judged.",
+      "Only Stage II is exported and judged. " +
+      `Stage I treats ${plural(splitTies(sample, table, taught), "row")} unlike another of the same group, label and score.`,
     columns: ["Stage", title, accuracy, "Deferred", "Flipped", "Same action as Stage I"].map(
       (each) => ({ title: each }),
     ),
@@ -183,4 +185,16 @@ function isOrdered(bands: readonly Band[], rising: boolean): boolean {
       (positive >= earlier - 1e-9 && positive + defer >= earlier + waiting - 1e-9)
     );
   });
+}
+
+/** The paper's check of consistency. Rows that are alike differ only where a count ends among them. */
+function splitTies({ score }: Sample, { cells }: Table, actions: readonly Action[]): number {
+  return sum(
+    cells.map(({ rows }) => {
+      const last = new Map(rows.map((row) => [score[row], actions[row]]));
+      const differing = rows.filter((row) => actions[row] !== last.get(score[row]));
+      const split = new Set(differing.map((row) => score[row]));
+      return rows.filter((row) => split.has(score[row])).length;
+    }),
+  );
 }

@@ -97,7 +97,7 @@ export async function tradeOffViews(
       type: "heatmap",
       section: "What more review would buy",
       title: "The bin rule's accuracy at each deferral cap and limit",
-      caption: `${caution} An empty cell cannot be reached.`,
+      caption: `${caution} A cell without a value cannot be reached.`,
       x: { label, values: columns.map((limit) => formatNumber(limit, format)) },
       y: { label: "Deferral cap", values: CAPS.map((cap) => formatNumber(cap, "percent")) },
       colour: { label: accuracy, format: "percent" },

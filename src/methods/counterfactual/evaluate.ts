@@ -8,7 +8,7 @@ import { FLIPPED, LOSS, LOSS_CHANGE, ODDS, type RepairOptions } from "./declarat
 import { flippedShare, loss, type Sample } from "./estimates";
 import { limitsOf, measureDecisions, toMeasure, type Measured } from "./measures";
 import { pseudoOutcomes } from "./pseudo-outcomes";
-import { groupFitRows } from "./rows";
+import { groupRows } from "./rows";
 import { RATES, gapFinding, ratesTable } from "./views";
 
 const SECTION = "Had nobody been treated";
@@ -25,7 +25,7 @@ export async function evaluateRepair(
     monitor: context,
   });
   const sample: Sample = { outcomes, weight: test.weight, settings: options };
-  const groups = groupFitRows(test);
+  const groups = groupRows(test);
   const [whole, ...parts] = groups;
   const [base, chance] = [test.decision!, test.after.positive!];
   const [before, after] = [base, chance].map((each) =>

@@ -56,12 +56,6 @@ export interface TableProblem {
   readonly conditions?: readonly Condition[];
 }
 
-/** Rejects, accepts and, if asked, defers a whole cell, in that order. Each costs its wrong answers. */
-export function plainChoices(mass: Mass, { defer = false } = {}): Choice[] {
-  const answers = [{ cost: mass.positive }, { accepted: mass, cost: mass.negative }];
-  return defer ? [...answers, { deferred: mass, cost: 0 }] : answers;
-}
-
 export function totalOf({ positive, negative, unlabelled }: Mass): number {
   return positive + negative + unlabelled;
 }

@@ -29,16 +29,10 @@ export async function furtherMeasures(
 ): Promise<MethodResult> {
   const { task } = context;
   for (const name of names) checkMeasure(name, outcomes, context);
-  const everyone = await fitRowsOf(outcomes, []);
-  // A share is of all the judged rows, as in the rest of the audit.
-  const minGroup =
-    task.minGroup && "share" in task.minGroup
-      ? { count: task.minGroup.share * everyone.count - 1e-9 }
-      : task.minGroup;
   const found: Measure[] = [];
   // One grouping at a time, so that a row with no race still counts by sex.
   for (const by of [[], ...context.groupings]) {
-    const rows = by.length === 0 ? everyone : await fitRowsOf(outcomes, [by], { minGroup });
+    const rows = await fitRowsOf(outcomes, by.length > 0 ? [by] : [], task);
     const count = rows.groupings[0]?.keys.length;
     if (count > MOST_GROUPS) {
       throw new InputError(

@@ -21,7 +21,7 @@ import { comparesRates, penalisedGroupings } from "../training/groupings";
 import { ownMeasures, sampleOf } from "../training/own-measures";
 import { missWarning, unaimedWarnings } from "../training/penalised";
 import { groupCodes, joined } from "../training/rows";
-import { chooseTrial, searchStrengths, type Search } from "../training/search";
+import { tryStrengths, type Search } from "../training/search";
 import type { Trainer } from "../training/trainer";
 import { searchSlices, searchViews, strengthName } from "../training/views";
 import { againstRest, classFile, likeliest } from "./class-model";
@@ -133,19 +133,10 @@ export async function trainClasses(trainer: Trainer, options: KdeOptions): Promi
   };
   const baseline = judge(plain, { strength: 0 });
   const fixed = options.strength ?? (aims.length === 0 ? FIRST_STRENGTH : undefined);
-  const search = {
-    baseline,
-    first: FIRST_STRENGTH,
-    most: MOST_STRENGTH,
-    train,
-    judge,
-    trainings: context.pilot ? 1 : undefined,
-  };
-  const tried =
-    fixed === undefined
-      ? await searchStrengths(search)
-      : [baseline, ...(fixed ? [judge(await train(fixed), { strength: fixed })] : [])];
-  const chosen = fixed === undefined ? chooseTrial(tried) : tried.at(-1)!;
+  const { tried, chosen } = await tryStrengths(
+    { baseline, first: FIRST_STRENGTH, most: MOST_STRENGTH, train, judge },
+    { fixed, pilot: context.pilot },
+  );
   const record = { tried, chosen, followed, declared: kde.measures, task: all.task };
   const { body, history } = chosen.trained!;
   const common = trainer.result({ body: againstRest(body, positive), history });

@@ -1,7 +1,10 @@
 /** The bare value of a measure for trial scores. A search tries too many to send each to the database. */
+import { CALIBRATION_BINS } from "../../measures/cells";
 import { ALIASES } from "../../measures/comparison";
+import { isProbability } from "../../measures/outcomes";
 import { distributionOf, varianceOf } from "../../numerics/distribution";
 import { ksDistance } from "../../numerics/line-transport";
+import { sum } from "../../numerics/vectors";
 import type { FitGrouping } from "../fitting";
 import { membersOf } from "../groupings";
 import type { Gauges } from "./gauges";
@@ -34,7 +37,7 @@ export function valuesOf(
   name: string,
   sample: Sample,
   grouping: FitGrouping,
-  gauges: Gauges,
+  gauges: Pick<Gauges, "own"> = { own: {} },
 ): number[] | undefined {
   const of = (other: string): number[] | undefined => valuesOf(other, sample, grouping, gauges);
   if (Object.hasOwn(gauges.own, name)) {
@@ -85,6 +88,8 @@ export function valuesOf(
     }
     case "auc":
       return areas(sample, grouping);
+    case "calibration_error":
+      return calibrationErrors(sample, grouping);
   }
   return undefined;
 }
@@ -118,5 +123,20 @@ function areas({ rows, merit }: Sample, grouping: FitGrouping): number[] | undef
   return positives.map((own, at) => {
     const { wy, w } = pairShares(own, negatives[at], (below, tied) => below + tied / 2);
     return wy / w;
+  });
+}
+
+function calibrationErrors({ rows, score }: Sample, grouping: FitGrouping): number[] | undefined {
+  const { label, weight, outcomes } = rows;
+  if (!label || (outcomes.score && !isProbability(outcomes.score))) return undefined;
+  return membersOf(rows, grouping).map((members) => {
+    const errors = new Float64Array(CALIBRATION_BINS);
+    let total = 0;
+    for (const row of members.filter((own) => !Number.isNaN(label[own]))) {
+      const bin = Math.min(CALIBRATION_BINS - 1, Math.floor(score[row] * CALIBRATION_BINS));
+      errors[bin] += weight[row] * (label[row] - score[row]);
+      total += weight[row];
+    }
+    return sum(errors.map(Math.abs)) / total;
   });
 }

@@ -1,13 +1,10 @@
-/** The measures of `audit groups` on arrays of scores, without intervals, for use inside a search. */
-import type { Grouping } from "../../contract/plan";
-import { CALIBRATION_BINS } from "../../measures/cells";
+/** How near a trial model's scores come to an aim. */
 import { ALIASES } from "../../measures/comparison";
 import { meets } from "../../measures/verdict";
 import { sigmoid } from "../../models/link";
-import { countAtOrBelow, distributionOf, varianceOf } from "../../numerics/distribution";
-import { ksDistance } from "../../numerics/line-transport";
 import type { Aim } from "../fitting";
-import { groupingOf, membersOf } from "../groupings";
+import { Sample, groupingOf } from "../monotone/sample";
+import { valuesOf } from "../monotone/values";
 import type { LabelledRows } from "./rows";
 
 export type Wish = Pick<Aim, "measure" | "by" | "op">;
@@ -18,7 +15,10 @@ export type Wish = Pick<Aim, "measure" | "by" | "op">;
  * positive from 0.5, or amounts.
  */
 export function aimValue(wish: Wish, rows: LabelledRows, scores: Float64Array): number | undefined {
-  const values = valuesOf(ALIASES[wish.measure] ?? wish.measure, wish.by, rows, scores);
+  if (wish.measure.startsWith("change(")) return undefined;
+  const sample = sampleWith(rows, scores);
+  const grouping = groupingOf(sample.rows, wish.by);
+  const values = grouping && valuesOf(wish.measure, sample, grouping);
   if (!values) return undefined;
   return values.length === 0 ? NaN : (wish.op.startsWith(">") ? Math.min : Math.max)(...values);
 }
@@ -48,113 +48,14 @@ export function comparedLabels(measure: string): (0 | 1 | undefined)[] {
   return rate === "balanced_accuracy" ? [1, 0] : [];
 }
 
-function valuesOf(
-  name: string,
-  by: Grouping,
-  rows: LabelledRows,
-  scores: Float64Array,
-): number[] | undefined {
-  const grouping = groupingOf(rows, by);
-  if (!grouping && by.length > 0) return undefined;
-  const groups = membersOf(rows, grouping);
-  const each = (measure: string): number[] | undefined => {
-    const values = groups.map((own) => groupMeasures(rows, scores, own)[measure]?.());
-    return values.every((value) => value !== undefined) ? values : undefined;
-  };
-  const gap = (measure: string, ratio = false): number[] | undefined => {
-    const values = each(measure);
-    if (!values) return undefined;
-    const [low, high] = [Math.min(...values), Math.max(...values)];
-    return [values.length < 2 ? NaN : ratio ? low / high : high - low];
-  };
-
-  const [, operator, operand] = /^(difference|ratio)\((\w+)\)$/.exec(name) ?? [];
-  if (operator) return gap(operand, operator === "ratio");
-  switch (name) {
-    case "equalized_odds_difference":
-      return gap("true_positive_rate")?.concat(gap("false_positive_rate")!);
-    case "standardized_mean_difference":
-      return [
-        gap("mean_prediction")![0] / Math.sqrt(varianceOf(distributionOf(scores, rows.weights))),
-      ];
-    case "impact_ratio": {
-      const rates = each("selection_rate")?.map((rate) =>
-        rows.favourable === "positive" ? rate : 1 - rate,
-      );
-      const base = rates && (rates[grouping?.reference ?? -1] ?? Math.max(...rates));
-      return rates?.map((rate) => (rates.length > 1 && base ? rate / base : NaN));
-    }
-    case "ks_distance": {
-      const parts = groups.map((own) => distributionOf(scores, rows.weights, own));
-      if (parts.some(({ total }) => total === 0)) return [];
-      const widest = parts
-        .slice(1)
-        .map((a, at) => Math.max(...parts.slice(0, at + 1).map((b) => ksDistance(a, b))));
-      return widest.length > 0 ? [Math.max(...widest)] : [];
-    }
-    default:
-      return each(name);
-  }
-}
-
-function groupMeasures(
-  { targets, weights, task }: LabelledRows,
-  scores: Float64Array,
-  own: Int32Array,
-): Record<string, (() => number) | undefined> {
-  const mean = (of: (score: number, target: number) => number): number => {
-    let [sum, total] = [0, 0];
-    for (const row of own) {
-      sum += weights[row] * of(scores[row], targets[row]);
-      total += weights[row];
-    }
-    return sum / total;
-  };
-  const amounts = {
-    count: () => own.length,
-    mean_prediction: () => mean((score) => score),
-    mean_absolute_error: () => mean((score, target) => Math.abs(score - target)),
-    mean_squared_error: () => mean((score, target) => (score - target) ** 2),
-  };
-  if (task === "regression") return amounts;
-
-  const cells = new Float64Array(4);
-  for (const row of own) cells[2 * targets[row] + Number(scores[row] >= 0.5)] += weights[row];
-  const [tn, fp, fn, tp] = cells;
-  const total = tn + fp + fn + tp;
-  return {
-    ...amounts,
-    selection_rate: () => (tp + fp) / total,
-    true_positive_rate: () => tp / (tp + fn),
-    false_negative_rate: () => fn / (tp + fn),
-    false_positive_rate: () => fp / (fp + tn),
-    true_negative_rate: () => tn / (fp + tn),
-    precision: () => tp / (tp + fp),
-    accuracy: () => (tp + tn) / total,
-    balanced_accuracy: () => (tp / (tp + fn) + tn / (fp + tn)) / 2,
-    deferral_rate: () => 0,
-    auc: () => {
-      const negatives = distributionOf(
-        scores,
-        weights,
-        own.filter((row) => targets[row] === 0),
-      );
-      const beaten = (score: number): number => {
-        const at = countAtOrBelow(negatives.values, score) - 1;
-        if (at < 0) return 0;
-        return (
-          negatives.through[at] - (negatives.values[at] === score ? negatives.weights[at] / 2 : 0)
-        );
-      };
-      return (total * mean((score, target) => target * beaten(score))) / ((tp + fn) * (fp + tn));
-    },
-    calibration_error: () => {
-      const errors = new Float64Array(CALIBRATION_BINS);
-      for (const row of own) {
-        const bin = Math.min(CALIBRATION_BINS - 1, Math.floor(scores[row] * CALIBRATION_BINS));
-        errors[bin] += weights[row] * (targets[row] - scores[row]);
-      }
-      return errors.reduce((sum, error) => sum + Math.abs(error), 0) / total;
-    },
-  };
+function sampleWith(rows: LabelledRows, score: Float64Array): Sample {
+  const { targets, weights, group, groupings, favourable } = rows;
+  // Only the number of finest groups matters here.
+  const groups = { columns: [], keys: Array.from(groupings[0]?.of ?? [0], () => []) };
+  const binary = rows.task === "binary";
+  return new Sample({
+    ...{ count: score.length, score, weight: weights, group, groups, groupings },
+    ...(binary ? { label: targets } : { target: targets }),
+    outcomes: { favourable, cutoff: binary ? { op: ">=", value: 0.5 } : undefined },
+  });
 }

@@ -8,7 +8,7 @@ import type { Aim, FitResult } from "../fitting";
 import { aimValue, shortfall, type Wish } from "./aims";
 import { LEAST_SKILL, decidesAlike, describeWeakness } from "./checks";
 import type { LabelledRows } from "./rows";
-import { chooseTrial, searchStrengths, type Search } from "./search";
+import { tryStrengths, type Search } from "./search";
 import type { Trainer } from "./trainer";
 import { describeWish, searchSlices, searchViews, strengthName } from "./views";
 import type { Followed, SearchRecord } from "./views";
@@ -84,18 +84,9 @@ export async function fitPenalised(trainer: Trainer, penalty: Penalty): Promise<
   };
 
   const fixed = penalty.fixed ?? (aims.length === 0 ? penalty.first : undefined);
-  const trials = [search.baseline];
-  if (fixed) trials.push(judge(await search.train(fixed), { strength: fixed }));
-  if (fixed === undefined) {
-    trials.splice(
-      0,
-      1,
-      ...(await searchStrengths(context.pilot ? { ...search, trainings: 1 } : search)),
-    );
-  }
-  const chosen = fixed === undefined ? chooseTrial(trials) : trials.at(-1)!;
+  const { tried, chosen } = await tryStrengths(search, { fixed, pilot: context.pilot });
   const record = {
-    tried: trials,
+    tried,
     chosen,
     followed,
     declared: penalty.measures ?? [],

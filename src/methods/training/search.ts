@@ -31,6 +31,20 @@ const BLENDS = 5;
 /** Shortfalls this close, or within this share of the first, are told apart by accuracy instead. */
 const [TIE, TIE_SHARE] = [0.002, 0.03];
 
+/** With a `fixed` strength there is no search. A `pilot` searches with one training. */
+export async function tryStrengths(
+  search: Search,
+  { fixed, pilot }: { fixed?: number; pilot: boolean },
+): Promise<{ tried: Trial[]; chosen: Trial }> {
+  if (fixed === undefined) {
+    const tried = await searchStrengths(pilot ? { ...search, trainings: 1 } : search);
+    return { tried, chosen: chooseTrial(tried) };
+  }
+  if (fixed === 0) return { tried: [search.baseline], chosen: search.baseline };
+  const chosen = search.judge(await search.train(fixed), { strength: fixed });
+  return { tried: [search.baseline, chosen], chosen };
+}
+
 /**
  * Steps the strength up or down until two near ones lie either side of the aims. Both began from
  * the same weights, so the models on the line between them are good too, and cost no training:

@@ -97,12 +97,14 @@ export async function runFitting(
   };
   const report = taskReport({ ...common, scorer: candidate.scorer, outcomes: after, result }, true);
 
+  const baseline = groups.slices?.find(({ at }) => "baseline" in at)?.measures;
+  const ownBefore = own?.slices?.find(({ at }) => at.model === "before")?.measures;
   const summary = {
     task,
     verdict: report.verdict,
     gap: gapOf(aims, aimed, result.measures, method),
     cost: costOf(result.measures),
-    before: groups.slices?.find(({ at }) => "baseline" in at)?.measures,
+    before: baseline && [...baseline, ...(task.baseline ? [] : (ownBefore ?? []))],
     after: result.measures,
     overlap: holdout.overlap,
   };

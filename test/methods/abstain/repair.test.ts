@@ -151,5 +151,6 @@ describe("the two stages", () => {
       ),
     );
     expect(said(task)).toContain("inherit none of its limits");
+    expect(JSON.stringify(task.views)).toMatch(/Stage I treats \d+ rows? unlike another/);
   });
 });

@@ -3,13 +3,15 @@ import { InputError } from "../../../src/contract/errors";
 import { collapseFinding } from "../../../src/methods/decision-table/collapse";
 import { outcomesOf, tableMeasure } from "../../../src/methods/decision-table/rates";
 import { solveTable } from "../../../src/methods/decision-table/solve";
-import {
-  NO_MASS,
-  plainChoices,
-  type TableProblem,
-} from "../../../src/methods/decision-table/table";
+import { NO_MASS, type TableProblem } from "../../../src/methods/decision-table/table";
 import type { Aim } from "../../../src/methods/fitting";
 import { aim } from "./aims";
+
+/** Rejects, accepts and, if asked, defers a whole cell. Each costs its wrong answers. */
+function plainChoices(mass, { defer }) {
+  const answers = [{ cost: mass.positive }, { accepted: mass, cost: mass.negative }];
+  return defer ? [...answers, { deferred: mass, cost: 0 }] : answers;
+}
 
 /** Positives and negatives with a low and a high score, in group A and then in group B. */
 const COUNTS = [

@@ -44,8 +44,7 @@ it.each([">=", "<="])(
       evidence: "interval",
     });
     const compared = measures.filter(
-      ({ name, by, value }) =>
-        by.length > 0 && value !== null && !/count|calibration|deferral/.test(name),
+      ({ name, by, value }) => by.length > 0 && value !== null && !/count|deferral/.test(name),
     );
     const names = new Set(compared.map(({ name }) => name));
     expect(names.size).toBeGreaterThan(35);
@@ -109,7 +108,7 @@ describe("choosing a strength", () => {
       /"score_movement <= 0.1" collides with "spdd <= 0.2" by g.*reaches 0.400/,
     );
     expect(await warned(aim("mean_prediction", 0.3))).toMatch(/met by no amount.*reaches 0.500/);
-    expect(await warned(aim("calibration_error", 0.1))).toMatch(/cannot aim/);
+    expect(await warned(aim("deferral_rate", 0.1))).toMatch(/cannot aim/);
   });
 
   it("stops when cancelled", async () => {

@@ -163,7 +163,7 @@ export function approvalWarnings(shiftOf: ShiftOf, outcomes: Outcomes): string[]
     return [];
   return [
     `This model gives ${formatNumber(now, "percent")} of people the favourable decision, and the baseline ${formatNumber(then, "percent")}. ` +
-      "Gaps move with that share alone, so compare the two at the same share too, with a threshold such as `top(20%)`.",
+      "Gaps move with that share alone, so compare the two at the same share too, with a threshold such as `top(20%)` or, in a repair, a limit on `selection_rate`.",
   ];
 }
 
