@@ -27,6 +27,7 @@ const nodeModule = {
 const ENTRIES = {
   cli: { ...nodeModule, source: "src/cli/main.ts" },
   worker: { ...nodeModule, source: "src/worker/main.ts" },
+  scoring: { ...nodeModule, source: "src/models/threads/main.ts" },
   server: { ...nodeModule, source: "src/server/main.ts" },
   extension: {
     source: "src/extension/main.ts",

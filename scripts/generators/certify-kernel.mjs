@@ -1,25 +1,4 @@
-// Compiles the kernel of `certify individual`, and embeds it so that no bundle needs a file beside it.
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+// The kernel of `certify individual`.
+import { kernelOf } from "../assemble.mjs";
 
-const sources = "src/methods/individual/assembly";
-
-export const inputs = [sources];
-export const output = "src/methods/individual/generated/kernel.ts";
-
-export async function generate() {
-  const { main } = await import("assemblyscript/asc");
-  const flags =
-    "-O3 --enable simd --runtime stub --uncheckedBehavior always --noAssert --use abort=";
-  let binary;
-  const { error, stderr } = await main(
-    [`${sources}/index.ts`, "--outFile", "kernel.wasm", ...flags.split(" ")],
-    { writeFile: (name, contents) => void (binary = contents) },
-  );
-  if (error) throw new Error(`${error.message}\n${stderr.toString()}`);
-  mkdirSync(dirname(output), { recursive: true });
-  writeFileSync(
-    output,
-    `export const KERNEL: string = "${Buffer.from(binary).toString("base64")}";\n`,
-  );
-}
+export const { inputs, output, generate } = kernelOf("src/methods/individual");

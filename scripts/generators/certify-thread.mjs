@@ -6,7 +6,7 @@ import { output as kernel } from "./certify-kernel.mjs";
 
 const folder = "src/methods/individual/proof";
 
-export const inputs = [folder, kernel, "src/models"];
+export const inputs = [folder, kernel, "src/models", "src/numerics"];
 export const output = "src/methods/individual/generated/thread.ts";
 
 export async function generate() {

@@ -131,19 +131,33 @@ export class SqlTable implements Table {
 
   /** A numeric expression's value in each row. */
   async evaluate(expression: string): Promise<Float64Array> {
-    const values = new Float64Array(this.rowCount);
-    const sql = this.eachRow(`CAST(${expression} AS DOUBLE)`);
-    let filled = 0;
-    for await (const [batch] of this.database.stream(sql)) {
-      values.set(batch, filled);
-      filled += batch.length;
+    let values: Float64Array | undefined;
+    for await (const [whole] of this.batches([expression], this.rowCount)) values = whole;
+    return values!;
+  }
+
+  async *batches(expressions: readonly string[], size: number): AsyncIterable<Float64Array[]> {
+    const sql = this.eachRow(expressions.map((each) => `CAST(${each} AS DOUBLE)`).join(", "));
+    const incomplete = (): InputError =>
+      new InputError(`${this.path} could not be read to its end. If it has changed, run again.`);
+    let [left, filled] = [this.rowCount, 0];
+    const empty = (): Float64Array[] =>
+      expressions.map(() => new Float64Array(Math.min(size, left)));
+    let batch = empty();
+    for await (const chunk of this.database.stream(sql)) {
+      for (let taken = 0; taken < chunk[0].length;) {
+        if (left === 0) throw incomplete();
+        if (filled === size) {
+          yield batch;
+          [batch, filled] = [empty(), 0];
+        }
+        const rows = Math.min(chunk[0].length - taken, batch[0].length - filled);
+        chunk.forEach((column, at) => batch[at].set(column.subarray(taken, taken + rows), filled));
+        [taken, filled, left] = [taken + rows, filled + rows, left - rows];
+      }
     }
-    if (filled !== this.rowCount) {
-      throw new InputError(
-        `${this.path} could not be read to its end. If it has changed, run again.`,
-      );
-    }
-    return values;
+    if (left > 0) throw incomplete();
+    yield batch;
   }
 
   async locate(condition: string): Promise<string | undefined> {

@@ -1,17 +1,15 @@
-/** Feeds a table to a model, and accounts for every cell that the model was not made for. */
+/** Feeds a table to a model, a batch of rows at a time. */
 import { InputError } from "../contract/errors";
-import type { ModelInput } from "../contract/facts";
-import { truthOf } from "../contract/names";
-import type { Monitor } from "../contract/progress";
-import { didYouMean, listOf, plural, quoted } from "../contract/words";
+import { UNMONITORED, type Monitor } from "../contract/progress";
+import { plural } from "../contract/words";
 import type { Table } from "../data/types";
-import { faultFinder, knownValues } from "./batches";
+import { inputBatches } from "./feed";
+import { Inspection } from "./inspection";
 import { scoreColumns } from "./link";
 import { drawUniform } from "./repair/draws";
-import type { Decisions, InputColumn, InputRule, Model, Scorer } from "./types";
+import type { Decisions, Model, Scorer } from "./types";
 
-/** With this many rows and no known value among them, the column is coded in another way. */
-const ROWS_THAT_SHOW_A_MISMATCH = 20;
+export { inputColumns } from "./feed";
 
 export interface TableScores {
   /** The columns of `model.predict`, with NaN in rows that cannot be scored. */
@@ -40,17 +38,41 @@ export async function scoreTable(
   return structuredClone(await scores);
 }
 
-async function scoreAnew(scorer: Scorer, table: Table, monitor?: Monitor): Promise<TableScores> {
+async function scoreAnew(
+  scorer: Scorer,
+  table: Table,
+  monitor: Monitor = UNMONITORED,
+): Promise<TableScores> {
   const { model, draws } = scorer;
-  const cells = await inputColumns(scorer, table);
-  const warnings = scorer.inputs.flatMap((input, index) =>
-    inspect(input, model.rules?.[index], cells[index], model.path, table.path),
-  );
+  const inspections = scorer.inputs.map((input, at) => new Inspection(input, model.rules?.[at]));
+  const warningsSoFar = (): string[] =>
+    inspections.flatMap((each) => each.warnings(model.path, table.path));
   const uniform = draws && model.fitted?.jittered ? await drawUniform(table, draws) : undefined;
-  const decisions = await model.decide?.(cells, monitor, uniform);
-  const columns = decisions
-    ? scoreColumns(decisions.score, model.classes)
-    : await model.predict(cells, monitor, uniform);
+  const outputs = new Map<string, Float64Array>();
+  let start = 0;
+  for await (const cells of inputBatches(scorer, table)) {
+    const rows = cells[0].length;
+    inspections.forEach((each, at) => each.add(cells[at]));
+    // A table that is coded in another way is named as such, before the model can refuse it.
+    if (start + rows === table.rowCount) warningsSoFar();
+    const part: Monitor = {
+      signal: monitor.signal,
+      progress: ({ message, fraction = 0 }) =>
+        monitor.progress({ message, fraction: (start + fraction * rows) / table.rowCount }),
+    };
+    const given = [cells, part, uniform?.subarray(start, start + rows)] as const;
+    const batch = (await model.decide?.(...given)) ?? (await model.predict(...given));
+    for (const [name, values] of Object.entries(batch) as [string, Float64Array?][]) {
+      if (!values) continue;
+      if (!outputs.has(name)) outputs.set(name, new Float64Array(table.rowCount));
+      outputs.get(name)!.set(values, start);
+    }
+    start += rows;
+  }
+
+  const warnings = warningsSoFar();
+  const decisions = model.decide && (Object.fromEntries(outputs) as unknown as Decisions);
+  const columns = decisions ? scoreColumns(decisions.score, model.classes) : [...outputs.values()];
   const unscored = columns[0].reduce((count, value) => count + Number(Number.isNaN(value)), 0);
   if (unscored > 0 && unscored === table.rowCount) {
     const causes = warnings.join(" ") || "Its output is not a number. Check the model's weights.";
@@ -60,110 +82,4 @@ async function scoreAnew(scorer: Scorer, table: Table, monitor?: Monitor): Promi
     warnings.push(`${model.path} gave no score for ${plural(unscored, "row")} of ${table.path}.`);
   }
   return { columns, warnings, ...(decisions && { decisions }) };
-}
-
-/** A column per input, as `model.predict` takes them. */
-export async function inputColumns(scorer: Scorer, table: Table): Promise<InputColumn[]> {
-  const columns: InputColumn[] = [];
-  for (const input of scorer.inputs) {
-    const name = table.column(input.name, "model input");
-    columns.push(
-      await (input.type === "text" ? readTexts(input, table, name) : readNumbers(table, name)),
-    );
-  }
-  return columns;
-}
-
-/** Tables lose their padding when read, so a category that was learnt with some gets it back. */
-async function readTexts(input: ModelInput, table: Table, name: string): Promise<InputColumn> {
-  const texts = await table.texts(name);
-  const categories = new Set(input.categories);
-  const padded = new Map(
-    [...categories]
-      .filter((value) => !categories.has(value.trim()))
-      .map((value) => [value.trim(), value]),
-  );
-  return padded.size === 0
-    ? texts
-    : texts.map((text) => (text === null ? null : (padded.get(text) ?? text)));
-}
-
-/** Data frames save their flags as True and False. */
-async function readNumbers(table: Table, name: string): Promise<Float64Array> {
-  if (await table.isNumeric(name)) return table.numbers(name);
-  const values = await table.values(name, 20);
-  const flags =
-    values.length < 20 &&
-    values.every(({ value }) => value === null || truthOf(value) !== undefined);
-  if (!flags) return table.numbers(name);
-  return Float64Array.from(await table.texts(name), (text) =>
-    text === null ? NaN : Number(truthOf(text)),
-  );
-}
-
-function inspect(
-  input: ModelInput,
-  rule: InputRule | undefined,
-  column: InputColumn,
-  model: string,
-  table: string,
-): string[] {
-  const faultOf = faultFinder(input, rule);
-  const known = knownValues(input);
-  const [unseen, broken] = [new Tally(), new Tally()];
-  let missing = 0;
-  for (const value of column) {
-    if (value === null || Number.isNaN(value)) missing++;
-    else if (faultOf(value) === "not whole") broken.add(value);
-    else if (known && !known.has(value)) unseen.add(value);
-  }
-
-  const name = quoted(input.name);
-  const hint = (): string => didYouMean(unseen.examples[0], input.categories ?? []);
-  if (unseen.count >= ROWS_THAT_SHOW_A_MISMATCH && unseen.count + missing === column.length) {
-    throw new InputError(
-      `No value of ${name} in ${table} is one that ${model} knows. The column has ${unseen}; the model knows ` +
-        `${listOf((input.categories ?? []).map(quoted))}. Use a table coded as the training data was.`,
-    );
-  }
-  const refused = "Those rows cannot be scored.";
-  const warnings: string[] = [];
-  if (missing > 0) {
-    const fate = rule?.required
-      ? refused
-      : rule?.group
-        ? `${model} does not repair a row without a group, so they keep its base model's decision.`
-        : `${model} scored them by its own rule for missing values.`;
-    warnings.push(`The input ${name} is missing in ${plural(missing, "row")}. ${fate}`);
-  }
-  if (unseen.count > 0) {
-    const fate = rule?.closed ? refused : "They were scored as none of its categories.";
-    warnings.push(
-      `In ${plural(unseen.count, "row")}, ${name} has a value that ${model} does not know: ${unseen}.${hint()} ${fate}`,
-    );
-  }
-  if (broken.count > 0) {
-    warnings.push(
-      `In ${plural(broken.count, "row")}, ${name} is not a whole number that ${model} can take: ${broken}. ${refused}`,
-    );
-  }
-  return warnings;
-}
-
-/** Counts cells, and keeps the first few distinct ones to show. */
-class Tally {
-  count = 0;
-  readonly examples: string[] = [];
-  private more = false;
-
-  add(value: string | number): void {
-    this.count++;
-    if (this.more || this.examples.includes(String(value))) return;
-    if (this.examples.length < 5) this.examples.push(String(value));
-    else this.more = true;
-  }
-
-  toString(): string {
-    return listOf([...this.examples.map(quoted), ...(this.more ? ["others"] : [])]);
-  }
 }

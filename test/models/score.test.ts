@@ -4,6 +4,7 @@ import { bindModel } from "../../src/models/bind";
 import { loadModel } from "../../src/models/load";
 import { GraphWriter } from "../../src/models/onnx/write";
 import { scoreTable } from "../../src/models/score";
+import { folderWith } from "../support/folder";
 import { modelOf, scored, tableOf } from "./support";
 
 vi.setConfig({ testTimeout: 60_000 });
@@ -103,7 +104,7 @@ test.each(["network-sigmoid.onnx", "xgboost-unnamed.json"])(
     );
     expect(progress).toHaveBeenCalledExactlyOnceWith({
       message: `Scoring with ${file}`,
-      fraction: 0.04096,
+      fraction: 0.08192,
     });
   },
 );
@@ -137,4 +138,27 @@ test("an operator that the runtime lacks is named", async () => {
   await expect(model.predict([Float64Array.of(1)])).rejects.toThrow(
     /cannot run model.onnx: .*Divination/,
   );
+});
+
+test("a table of several batches is scored in order, and its odd cells are counted once", async () => {
+  const wide = Array.from({ length: 998 }, (_, at) => `x${at}`);
+  const codes = Array.from({ length: 210 }, (_, at) => `c${at}`);
+  const model = await modelOf({
+    ...{ evenhand: 1, kind: "linear", link: "identity", bias: 0 },
+    inputs: [{ name: "code", categories: codes }, "x", ...wide],
+    weights: { code: { c7: 0.5 }, x: 1 },
+  });
+  const rows = Array.from({ length: 9000 }, (_, row) => row);
+  const lines = rows.map((row) => `${row % 4000 === 1 ? "odd" : codes[row % 210]},${row}`);
+  const table = await tableOf("t.csv", folderWith({ "t.csv": ["code,x", ...lines].join("\n") }));
+  const scorer = bindModel(model, {
+    columns: ["code", "x", ...wide],
+    plan: { name: "m", file: model.path },
+  });
+  const inputs = scorer.inputs.map((input, at) => (at ? { ...input, name: "x" } : input));
+  const { columns, warnings } = await scoreTable({ ...scorer, inputs }, table);
+  expect([...columns[0]]).toEqual(
+    rows.map((row) => (row % 4000 === 1 ? NaN : row + (row % 210 === 7 ? 0.5 : 0))),
+  );
+  expect(warnings[0]).toMatch(/^In 3 rows, "code" has a value/);
 });

@@ -4,7 +4,7 @@ import type { ModelInput } from "../../contract/facts";
 import { truthOf } from "../../contract/names";
 import type { DomainRule } from "../../contract/plan";
 import { didYouMean, listOf, plural, quoted } from "../../contract/words";
-import { faultFinder, knownValues } from "../../models/batches";
+import { faultFinder, knownValues } from "../../models/faults";
 import type { Lifted } from "../../models/lifted";
 import type { InputColumn, Model } from "../../models/types";
 import { featureOf, featuresOf } from "./proof/features";

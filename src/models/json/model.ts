@@ -4,6 +4,7 @@ import { InputError } from "../../contract/errors";
 import { predictInBatches } from "../batches";
 import { evaluateLifted } from "../evaluate";
 import type { Feature, Lifted } from "../lifted";
+import { ScoringThreads } from "../threads/pool";
 import type { Model } from "../types";
 
 type Description = Omit<Model, "task" | "predict" | "lift" | "close"> &
@@ -12,14 +13,15 @@ type Description = Omit<Model, "task" | "predict" | "lift" | "close"> &
 /** A model that is scored from its weights. */
 export function modelFrom(description: Description, lifted: Lifted): Model {
   const { classes } = description;
+  const threads = new ScoringThreads(() => ({ kind: "lifted", lifted }));
   const model: Model = {
     lift: () => lifted,
     ...description,
     weights: lifted,
     task: !classes ? "regression" : classes.length === 2 ? "binary" : "multiclass",
     predict: (columns, monitor) =>
-      predictInBatches(model, columns, (batch) => evaluateLifted(lifted, batch), monitor),
-    close: async () => {},
+      predictInBatches(model, columns, (batch) => evaluateLifted(lifted, batch), monitor, threads),
+    close: () => threads.close(),
   };
   return model;
 }

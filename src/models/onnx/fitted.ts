@@ -9,6 +9,7 @@ import { RESTORE } from "../repair/document";
 import { findGroups } from "../repair/groups";
 import { whyOpaque } from "../repair/model";
 import { restoreWeights } from "../repair/stored-weights";
+import { ScoringThreads } from "../threads/pool";
 import type { InputColumn, Model } from "../types";
 import {
   METADATA_KEY,
@@ -67,6 +68,8 @@ export function openFittedOnnx(path: string, file: OnnxFile): Model {
     classes: outputs,
     inputs: [...inputs, { name: UNIFORM, type: "real" as const }],
   };
+  const content = (): Uint8Array => toBinary(ModelProtoSchema, file);
+  const threads = new ScoringThreads(() => ({ kind: "onnx", path, bytes: content() }));
   const decide: Model["decide"] = async (columns, monitor, uniform) => {
     const draws = uniform ?? new Float64Array(columns[0].length).fill(0.5);
     const [score, positive, defer] = await predictInBatches(
@@ -74,6 +77,7 @@ export function openFittedOnnx(path: string, file: OnnxFile): Model {
       [...columns, draws],
       runBatch,
       monitor,
+      threads,
     );
     return { score, positive, ...(facts.defers && { defer }) };
   };
@@ -100,8 +104,9 @@ export function openFittedOnnx(path: string, file: OnnxFile): Model {
         `The graph of ${path} was changed after it was written, so its weights are unknown. ${RESTORE}`,
       );
     },
-    content: () => toBinary(ModelProtoSchema, file),
+    content,
     async close() {
+      await threads.close();
       const opened = session;
       session = undefined;
       await (await opened?.catch(() => undefined))?.close();

@@ -7,7 +7,7 @@ import type { Output } from "./outputs";
 export function interpret(
   path: string,
   output: Output,
-  values: (number | string)[][],
+  values: ArrayLike<number | string>[],
 ): Float64Array[] {
   const { meaning, classes } = output;
   if (meaning === "label" && classes) {
@@ -45,21 +45,27 @@ function checkedProbabilities(
   columns: Float64Array[],
 ): Float64Array[] {
   const slack = 1e-3;
-  for (let row = 0; row < columns[0].length; row++) {
-    let total = 0;
-    let inRange = true;
-    for (const column of columns) {
-      total += column[row];
-      inRange &&= !(column[row] < -slack || column[row] > 1 + slack);
+  const totals = new Float64Array(columns[0].length);
+  for (const column of columns) {
+    for (let row = 0; row < totals.length; row++) {
+      const share = column[row];
+      totals[row] += share < -slack || share > 1 + slack ? Infinity : share;
     }
-    if (!inRange || Math.abs(total - 1) > slack) {
+  }
+  for (let row = 0; row < totals.length; row++) {
+    if (Math.abs(totals[row] - 1) > slack) {
       const shown = columns.map((column) => Number(column[row].toPrecision(4))).join(", ");
       throw new InputError(
         `The output ${quoted(output.title)} of ${path} should hold each class's probability, but one row has ${shown}. ` +
           "Export the model with probabilities that add up to 1, or with a single score.",
       );
     }
-    for (const column of columns) column[row] = Math.min(1, Math.max(0, column[row]));
+  }
+  for (const column of columns) {
+    for (let row = 0; row < totals.length; row++) {
+      if (column[row] <= 0) column[row] = 0;
+      else if (column[row] > 1) column[row] = 1;
+    }
   }
   return columns;
 }

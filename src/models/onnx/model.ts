@@ -6,6 +6,7 @@ import type { ModelInput } from "../../contract/facts";
 import { LIMITS } from "../../contract/limits";
 import { plural, quoted } from "../../contract/words";
 import { predictInBatches } from "../batches";
+import { ScoringThreads } from "../threads/pool";
 import type { InputColumn, InputRule, Model } from "../types";
 import { isFitted, openFittedOnnx } from "./fitted";
 import { float32Inputs, layoutOf, WHOLE_RANGES, type Layout } from "./inputs";
@@ -14,6 +15,7 @@ import { liftValue } from "./lift";
 import { outputOf, type Output } from "./outputs";
 import { readOnnx } from "./read";
 import { openSession, type Session } from "./runtime";
+import { withShortcut } from "./shortcut";
 import { trace } from "./trace";
 import { widthOf, type Usage } from "./values";
 
@@ -33,7 +35,10 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
     session ??= openSession(path, file, layout, [found.name]);
     return (await session).run(columns.map((column, index) => withoutNulls(column, inputs[index])));
   };
+  const content = (): Uint8Array => toBinary(ModelProtoSchema, file);
+  const threads = new ScoringThreads(() => ({ kind: "onnx", path, bytes: content() }));
   const close = async (): Promise<void> => {
+    await threads.close();
     const opened = session;
     session = undefined;
     await (await opened?.catch(() => undefined))?.close();
@@ -46,6 +51,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
     (await run(inputs.map(sampleOf))).length;
   const output = settle(path, found, width);
   const { classes, meaning } = output;
+  const runQuickly = withShortcut(run, () => model.lift());
   const model: Model = {
     path,
     weightFiles: file.weightFiles.map((name) => posix.join(posix.dirname(path), name)),
@@ -63,8 +69,9 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
       predictInBatches(
         model,
         columns,
-        async (batch) => interpret(path, output, await run(batch)),
+        async (batch) => interpret(path, output, await runQuickly(batch)),
         monitor,
+        threads,
       ),
     lift: () => ({
       ...liftValue(path, value, output, layout),
@@ -74,7 +81,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
         ),
       ),
     }),
-    content: () => toBinary(ModelProtoSchema, file),
+    content,
     close,
   };
   return model;

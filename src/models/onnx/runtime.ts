@@ -8,12 +8,16 @@ import type { InputColumn } from "../types";
 import { ancestorsOf } from "./graph";
 import type { Feed, Layout } from "./inputs";
 import type { OnnxFile } from "./read";
+import { GraphWriter } from "./write";
 
 export interface Session {
   /** The outputs' values in turn, a column for each that a row has. Text must not be missing. */
   run(columns: readonly InputColumn[]): Promise<(number | string)[][]>;
   close(): Promise<void>;
 }
+
+/** Bounds the runtime's memory, which grows with the rows times the widest layer. */
+const RUN_ROWS = 4096;
 
 let runtime: Promise<typeof Ort> | undefined;
 
@@ -48,9 +52,9 @@ export async function openSession(
 
   const run = async (columns: readonly InputColumn[]): Promise<(number | string)[][]> => {
     const rowCount = columns[0].length;
-    const size = layout.batch ?? rowCount;
     const results: (number | string)[][] = [];
-    for (let start = 0; start < rowCount; start += size) {
+    for (let start = 0; start < rowCount; start += layout.batch ?? RUN_ROWS) {
+      const size = layout.batch ?? Math.min(RUN_ROWS, rowCount - start);
       const feeds = layout.feeds.map((feed) => {
         const dims = layout.batched ? [size, ...feed.rowDims] : feed.rowDims;
         return [feed.name, tensorOf(ort, feed, cellsOf(feed, columns, start, size), dims)] as const;
@@ -78,11 +82,40 @@ export async function openSession(
   return { run, close: () => session.release() };
 }
 
+const operators = new Map<string, Promise<Ort.InferenceSession>>();
+
+/** One of the runtime's own float32 operators, on a matrix given as columns. */
+export async function applyOperator(
+  name: "Exp" | "Sigmoid" | "Softmax",
+  columns: readonly Float64Array[],
+): Promise<Float64Array[]> {
+  const ort = await (runtime ??= loadRuntime());
+  if (!operators.has(name)) {
+    const graph = new GraphWriter();
+    const shape = ["rows", "columns"];
+    graph.output("y", graph.node(name, [graph.input("x", "float", shape)]), "float", shape);
+    operators.set(name, ort.InferenceSession.create(graph.toBytes(name), { logSeverityLevel: 4 }));
+  }
+  const [rows, width] = [columns[0].length, columns.length];
+  const cells = new Float32Array(rows * width);
+  columns.forEach((column, at) => {
+    for (let row = 0; row < rows; row++) cells[row * width + at] = column[row];
+  });
+  const session = await operators.get(name)!;
+  const { y } = await session.run({ x: new ort.Tensor("float32", cells, [rows, width]) });
+  const given = y.data as Float32Array;
+  return columns.map((_, at) => {
+    const column = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) column[row] = given[row * width + at];
+    return column;
+  });
+}
+
 /**
  * The graph cut down to these outputs, which drops ZipMap: the runtime cannot return its maps. Declared
  * types go too, since exporters get them wrong and the runtime infers its own.
  */
-function withOnlyOutputs(file: OnnxFile, names: readonly string[]): Uint8Array {
+export function withOnlyOutputs(file: OnnxFile, names: readonly string[]): Uint8Array {
   const needed = new Set(names.flatMap((name) => ancestorsOf(file.graph, name)));
   const graph = {
     ...file.graph,

@@ -217,7 +217,10 @@ test("amounts are searched and repaired, and a swept threshold is chosen on vali
 
   const swept = await run(
     specFolder(
-      fix(`${PARITY}  options { methods: thresholds  use_group: true  max_candidates: 2 }`),
+      // Both points meet this aim with room to spare, so accuracy decides.
+      fix(
+        `require ${GAP} <= 0.3  options { methods: thresholds  use_group: true  max_candidates: 2 }`,
+      ),
       "label: repaid",
       'file: "m.json"  threshold: sweep(0.95, 0.5)',
     ),

@@ -1,0 +1,60 @@
+/** Text with few values is handled once for each value, rather than once for each row. */
+import type { InputColumn } from "./types";
+
+export type Texts = Exclude<InputColumn, Float64Array>;
+
+export interface CodedText {
+  readonly values: Texts;
+  /** Each row's position in `values`. */
+  readonly codes: Int32Array;
+}
+
+/** Only for arrays made here, which nobody changes. */
+const codings = new WeakMap<Texts, CodedText>();
+
+export function codingOf(texts: Texts): CodedText {
+  const known = codings.get(texts);
+  if (known) return known;
+  const positions = new Map<string | null, number>();
+  const codes = new Int32Array(texts.length);
+  for (let row = 0; row < codes.length; row++) {
+    const text = texts[row];
+    let code = row > 0 && text === texts[row - 1] ? codes[row - 1] : positions.get(text);
+    if (code === undefined) positions.set(text, (code = positions.size));
+    codes[row] = code;
+  }
+  return { values: [...positions.keys()], codes };
+}
+
+export function textsOf({ values, codes }: CodedText): (string | null)[] {
+  const texts = new Array<string | null>(codes.length);
+  for (let row = 0; row < codes.length; row++) texts[row] = values[codes[row]];
+  return texts;
+}
+
+/** A column to score, whose coding need not be found again. */
+export function columnOf(cells: Float64Array | CodedText): InputColumn {
+  if (cells instanceof Float64Array) return cells;
+  const texts = textsOf(cells);
+  codings.set(texts, cells);
+  return texts;
+}
+
+/** Numbers are not copied. */
+export function rowsBetween(column: InputColumn, start: number, end: number): InputColumn {
+  if (column instanceof Float64Array) return column.subarray(start, end);
+  const texts = column.slice(start, end);
+  const whole = codings.get(column);
+  codings.set(
+    texts,
+    whole ? { values: whole.values, codes: whole.codes.subarray(start, end) } : codingOf(texts),
+  );
+  return texts;
+}
+
+export function rowsAt(column: InputColumn, rows: readonly number[]): InputColumn {
+  if (!(column instanceof Float64Array)) return rows.map((row) => column[row]);
+  const picked = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) picked[at] = column[rows[at]];
+  return picked;
+}
