@@ -52,7 +52,7 @@ function product<T>(
       const place = places ? load<i32>(places + (row * count + at) * 4) : at;
       store<T>(end, value);
       store<usize>(end, weights + place * line, 8);
-      end += (<usize>(value != 0)) << 4;
+      end += (<usize>(value !== 0)) << 4;
     }
     let unit: usize = 0;
     for (; unit + 64 <= line; unit += 64) {
@@ -85,11 +85,11 @@ function product<T>(
 }
 
 function opening<T>(bias: usize): v128 {
-  return sizeof<T>() == 8 ? v128.load(bias) : i32x4.splat(0);
+  return sizeof<T>() === 8 ? v128.load(bias) : i32x4.splat(0);
 }
 
 function closing<T>(sum: v128, bias: usize, relu: bool): v128 {
-  if (sizeof<T>() == 4) sum = f32x4.add(sum, v128.load(bias));
+  if (sizeof<T>() === 4) sum = f32x4.add(sum, v128.load(bias));
   // The mask leaves NaN as it is.
   return relu ? v128.andnot(sum, v128.le<T>(sum, i32x4.splat(0))) : sum;
 }

@@ -2,7 +2,7 @@
 import type { ModelInput } from "../../contract/facts";
 import type { WhatIfField } from "../../contract/what-if";
 import { didYouMean, listOf, quoted } from "../../contract/words";
-import { faultFinder, knownValues } from "../../models/batches";
+import { faultFinder, knownValues } from "../../models/faults";
 import type { InputColumn, Model } from "../../models/types";
 
 export type Value = string | number | null;
