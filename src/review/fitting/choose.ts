@@ -111,11 +111,24 @@ async function attempt(fitter: Fitter, point: SweepPoint, aims: readonly Aim[]):
     const candidate = await fitter.fit(point.options, aims, { rows: fit });
     const { groups, own } = await fitter.judge(candidate, validation.outcomes);
     const measures = mergeMeasures(groups.measures, own?.measures);
-    return { point, measures, shortfall: shortfallOf(aims, measures) };
+    const aimedAlike = (fitter.setting.task.sweeps ?? []).length === 0;
+    const missed = aims.filter((aim) => !(aimedAlike && withinChance(aim, measures)));
+    return { point, measures, shortfall: shortfallOf(missed, measures) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { point, measures: [], shortfall: Infinity, error };
   }
+}
+
+/**
+ * Where only the threshold is swept, every point is fitted to the aim's very edge, and half of them
+ * miss it by chance. So it is enough to meet the limit itself, with an interval that reaches the aim.
+ */
+function withinChance(aim: Aim, measures: readonly Measure[]): boolean {
+  const { op, limit } = aim.requirement;
+  const end = aim.op.startsWith("<") ? "lower" : "upper";
+  const atBest = measures.map((measure) => ({ ...measure, value: measure[end] ?? measure.value }));
+  return shortfallOf([{ ...aim, op, limit }], measures) === 0 && shortfallOf([aim], atBest) === 0;
 }
 
 function outcomeOf(trial: Trial, best: Trial): Cell {

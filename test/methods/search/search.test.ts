@@ -217,10 +217,7 @@ test("amounts are searched and repaired, and a swept threshold is chosen on vali
 
   const swept = await run(
     specFolder(
-      // Both points meet this aim with room to spare, so accuracy decides.
-      fix(
-        `require ${GAP} <= 0.3  options { methods: thresholds  use_group: true  max_candidates: 2 }`,
-      ),
+      fix(`${PARITY}  options { methods: thresholds  use_group: true  max_candidates: 2 }`),
       "label: repaid",
       'file: "m.json"  threshold: sweep(0.95, 0.5)',
     ),
