@@ -1,28 +1,27 @@
 import { join } from "node:path";
-import { afterAll, beforeAll } from "vitest";
 import { InputError } from "../../src/contract/errors";
 import type { DataPlan, TableSource } from "../../src/contract/plan";
-import { openDatabase } from "../../src/data/database";
 import { openDataset } from "../../src/data/dataset";
 import { openTable } from "../../src/data/table";
-import type { Database, Table } from "../../src/data/types";
+import type { Table } from "../../src/data/types";
+import { sharedDatabase } from "../support/database";
 import { folderWith } from "../support/folder";
 
-let database: Database;
-beforeAll(async () => void (database = await openDatabase()));
-afterAll(() => database.close());
-
-export function table(content: string | Uint8Array, source: Partial<TableSource> = {}) {
+export async function table(content: string | Uint8Array, source: Partial<TableSource> = {}) {
   const file = source.file ?? "t.csv";
-  return openTable(database, { ...source, file }, folderWith({ [file]: content }));
+  return openTable(await sharedDatabase(), { ...source, file }, folderWith({ [file]: content }));
 }
 
-export function fixture(file: string, source: Partial<TableSource> = {}) {
-  return openTable(database, { ...source, file }, join(import.meta.dirname, "../fixtures/data"));
+export async function fixture(file: string, source: Partial<TableSource> = {}) {
+  return openTable(
+    await sharedDatabase(),
+    { ...source, file },
+    join(import.meta.dirname, "../fixtures/data"),
+  );
 }
 
 /** The block "t" reads t.csv, and the block "people" reads people.csv. */
-export function dataset(
+export async function dataset(
   text: string,
   plan: Partial<DataPlan> = {},
   people = "",
@@ -34,7 +33,7 @@ export function dataset(
     { name: "people", file: "people.csv", protected: [], ...peoplePlan },
   ];
   return openDataset(
-    database,
+    await sharedDatabase(),
     "t",
     blocks,
     folderWith({ "t.csv": text, "people.csv": people }),

@@ -6,7 +6,7 @@ import { describeShared, shared } from "../support/shared";
 
 const answers = (name: string) => JSON.parse(readFileSync(shared(`expected/${name}.json`), "utf8"));
 const audit = (file: string, ...flags: string[]) =>
-  reportOf(shared("."), ["audit", file, ...flags]);
+  reportOf(shared("."), ["audit", file, ...flags, "--no-explain"]);
 
 const OUR_NAMES: Record<string, string> = {
   tpr: "true_positive_rate",

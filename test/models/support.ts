@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { afterAll, onTestFinished } from "vitest";
-import { openDatabase } from "../../src/data/database";
+import { onTestFinished } from "vitest";
 import { openTable } from "../../src/data/table";
 import type { Database, Table } from "../../src/data/types";
 import { bindModel, type Binding } from "../../src/models/bind";
 import { loadModel } from "../../src/models/load";
 import { scoreTable } from "../../src/models/score";
+import { sharedDatabase } from "../support/database";
 import { folderWith } from "../support/folder";
 
 export const FIXTURES = join(import.meta.dirname, "../fixtures/models");
@@ -23,16 +23,15 @@ export async function modelOf(source: string | object) {
   return model;
 }
 
-let database: Promise<Database> | undefined;
-const tables = new Map<string, Promise<Table>>();
-afterAll(async () => (await database)?.close());
+const read = new WeakMap<Database, Map<string, Promise<Table>>>();
 
 /** Each file is read once. */
 export async function tableOf(file: string, folder: string) {
   const key = join(folder, file);
-  const opened = await (database ??= openDatabase());
+  const opened = await sharedDatabase();
+  const tables = read.get(opened) ?? new Map<string, Promise<Table>>();
   const table = tables.get(key) ?? openTable(opened, { file }, folder);
-  tables.set(key, table);
+  read.set(opened, tables.set(key, table));
   return table;
 }
 

@@ -11,7 +11,6 @@ import {
   reportNaming,
   reportOf,
 } from "../fixtures/view/reports";
-import "./stylesheet";
 
 async function pageOf(report: Report) {
   const html = await renderReport(report, "html");

@@ -14,7 +14,6 @@ import {
   reportOf,
   SETUP,
 } from "../fixtures/view/reports";
-import "./stylesheet";
 import { applyTheme, THEMES } from "../fixtures/view/themes";
 import { chromiumPath, startBrowser } from "./browser";
 
