@@ -7,6 +7,7 @@ import type { Measure } from "../contract/report";
 import { groupingName } from "../contract/words";
 import { sameGrouping } from "../measures/group-measures";
 import { meets, slack } from "../measures/verdict";
+import { KS_NOISE_FLOOR } from "./monotone/declared";
 
 export interface Figure {
   readonly measure: string;
@@ -47,7 +48,9 @@ export function gapOf(
 ): Figure | undefined {
   const scope = (name: string): string | undefined =>
     (findMeasure(name, method.measures) ?? findMeasure(name))?.scope;
-  const own = method.measures.filter(({ name, range }) => !findMeasure(name) && range[0] === 0);
+  const own = method.measures
+    .filter((each) => !findMeasure(each.name) && each.range[0] === 0 && each !== KS_NOISE_FLOOR)
+    .sort((a, b) => Number(b.scope === "between") - Number(a.scope === "between"));
   const usual = [...own.map(({ name }) => name), "demographic_parity_difference", "ks_distance"];
   const found = [
     ...aims,

@@ -58,6 +58,7 @@ export async function evaluateRepair(
   };
   return {
     measures: [...after.measures, change, flipped],
+    slices: [{ at: { model: "before" }, measures: before.measures }],
     views: [
       ...parts.map((part) => ({
         ...gapFinding(part, after, "After the repair"),

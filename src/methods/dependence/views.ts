@@ -56,7 +56,7 @@ function findingOf({ givenOutcome, attributes, divergence }: Study, alpha: numbe
         : `${scores} show no dependence on ${listOf(defined.map(nameOf), "or")} beyond chance.`;
   const { value, lower, upper } = first.ks;
   const detail = [
-    `By ${nameOf(first)}, the distance between score distributions is ${formatNumber(value, "number")} ` +
+    `By ${nameOf(first)}, the ${first.attribute.keys ? "summed" : "mean"} distance between score distributions is ${formatNumber(value, "number")} ` +
       `(${formatInterval(lower, Number.isFinite(upper) ? upper : null, "number")})` +
       (first.chance === null
         ? "."
@@ -88,7 +88,7 @@ function tableOf({ givenOutcome, attributes }: Study): TableView {
       ? "Dependence among people with the same label"
       : "Dependence of scores on each attribute",
     caption:
-      "Both measures are sums over groups and labels, so they grow with the number of groups. Read each against its shuffled value." +
+      `For groups, both measures are sums over them${givenOutcome ? " and the labels" : ""}, so they grow with their number. Read the distance against its shuffled value.` +
       (references.length > 0 ? ` The groups' ratios are to ${listOf(references)}.` : ""),
     columns: [
       { title: "Attribute" },

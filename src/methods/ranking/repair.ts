@@ -137,7 +137,7 @@ function finding(
 ): FindingView {
   const within = edge === undefined ? "" : " within the top region";
   const part =
-    chosen.strength === 1 ? "All" : `The best ${formatNumber(chosen.strength, "percent")}`;
+    chosen.strength === 1 ? "All" : `The top ${formatNumber(chosen.strength, "percent")}`;
   return {
     type: "finding",
     section: SECTION,

@@ -63,6 +63,7 @@ it("narrows the cross-group gap, and leaves the other group alone", async () => 
   expect(find("change(xauc_gap)", ["group"]).value).toBe(0);
   const free = await repair(SCORED, "method: ranking");
   expect(free.gap("xauc_gap")).toBeLessThan(free.before("xauc_gap") / 2);
+  expect(free.task.views[0].text).toMatch(/cross-group AUC gap by group goes from/);
   expect(free.find("score_movement", ["group"], ["0"]).value).toBeLessThan(1e-9);
 });
 
@@ -76,10 +77,11 @@ it("ranks better, and stays a probability, with a rescorer that reads what the s
 });
 
 it("gives amounts one distribution, at a loss below a constant's", async () => {
-  const { before, gap, find, setting } = await repair(
+  const { task, before, gap, find, setting } = await repair(
     "label: amount score: predicted",
     "method: regression options { degree: 3 }",
   );
+  expect(task.views[0].text).toMatch(/the KS distance by group goes from/);
   expect(setting("Curve")).toMatch(/^a spline of degree 3/);
   expect(gap("ks_distance")).toBeLessThan(
     Math.min(before("ks_distance") / 2, 2 * gap("ks_noise_floor")),
