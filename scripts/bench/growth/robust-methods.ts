@@ -74,7 +74,10 @@ export const CASES: GrowthCase[] = [
   },
   onAdult("train antidote", 5_000, "options { ignore: fnlwgt  epochs: 4 }"),
   onAdult("train metric", 3_000, "options { iterations: 10  epochs: 2  sample: 1000 }"),
-  onGroups("audit shift", WORST),
-  onGroups("audit noisy_groups", WORST),
+  // These two bound every pair of groups.
+  ...["audit shift", "audit noisy_groups"].map((name) => ({
+    ...onGroups(name, WORST),
+    allowed: 100,
+  })),
   onGroups("audit pairs", "options { columns: first, second }"),
 ];

@@ -71,22 +71,36 @@ export interface Pool {
   readonly size: number;
 }
 
-/** Of these cells; by default of all. */
-export function poolOf(
-  counts: Counts,
-  rate: Rate,
-  cells: Iterable<number> = counts.size.keys(),
-): Pool {
-  const pool = { hits: 0, misses: 0, size: 0 };
-  for (const cell of cells) {
-    const [size, yes, deferred] = [counts.size[cell], counts.positive[cell], counts.defer[cell]];
-    const no = size - yes - deferred;
-    const [hits, misses] = SPLITS[rate](cell % 3, yes, no > 1e-12 * size ? no : 0, deferred);
-    pool.hits += hits;
-    pool.misses += misses;
-    pool.size += size;
+/** Each split is linear: for each label, what a yes, a no and a deferral add to the hits and the misses. */
+const FACTORS = Object.fromEntries(
+  Object.entries<Split>(SPLITS).map(([rate, split]) => [
+    rate,
+    Float64Array.from(
+      [0, 1, UNLABELLED].flatMap((label) =>
+        [split(label, 1, 0, 0), split(label, 0, 1, 0), split(label, 0, 0, 1)].flat(),
+      ),
+    ),
+  ]),
+);
+
+/** Of `count` cells from `first` on; by default of all. */
+export function poolOf(counts: Counts, rate: Rate, first = 0, count = counts.size.length): Pool {
+  const factors = FACTORS[rate];
+  let hits = 0,
+    misses = 0,
+    total = 0;
+  for (let cell = first; cell < first + count; cell++) {
+    const size = counts.size[cell];
+    if (size === 0) continue;
+    const yes = counts.positive[cell];
+    const deferred = counts.defer[cell];
+    const no = size - yes - deferred > 1e-12 * size ? size - yes - deferred : 0;
+    const at = 6 * (cell % 3);
+    hits += factors[at] * yes + factors[at + 2] * no + factors[at + 4] * deferred;
+    misses += factors[at + 1] * yes + factors[at + 3] * no + factors[at + 5] * deferred;
+    total += size;
   }
-  return pool;
+  return { hits, misses, size: total };
 }
 
 export function groupCells(group: number): number[] {

@@ -24,6 +24,7 @@ interface Distance extends TrueGroups {
 interface Assignments extends TrueGroups {
   readonly kind: "assignments";
   readonly sources: readonly {
+    /** Consecutive. */
     readonly cells: readonly number[];
     readonly shares: readonly number[];
   }[];
@@ -41,7 +42,7 @@ export function rangesOf(
 ): Record<"low" | "high", number[]> {
   const mirrored = (pool: Pool): Pool => ({ ...pool, hits: pool.misses, misses: pool.hits });
   if (noise.kind === "assignments") {
-    const pools = noise.sources.map(({ cells }) => poolOf(counts, rate, cells));
+    const pools = noise.sources.map(({ cells }) => poolOf(counts, rate, cells[0], cells.length));
     const lowest = (of: readonly Pool[]): number[] =>
       noise.keys.map((_, own) =>
         lowestAssigned(
@@ -51,16 +52,18 @@ export function rangesOf(
       );
     return { low: lowest(pools), high: lowest(pools.map(mirrored)).map((low) => 1 - low) };
   }
-  const pools = noise.recorded.map((group) => poolOf(counts, rate, groupCells(group)));
-  const lowest = (of: readonly Pool[], everyone: Pool): number[] =>
-    of.map(({ hits, misses, size }, own) => {
-      // The worst distribution turns hits into misses, if the table has a miss to move them to.
-      const moved = noise.open || everyone.misses > 0 ? noise.shares[own] * size : 0;
-      return Math.max(0, hits - moved) / (hits + misses);
-    });
   const all = poolOf(counts, rate);
-  const high = lowest(pools.map(mirrored), mirrored(all)).map((low) => 1 - low);
-  return { low: lowest(pools, all), high };
+  const [low, high]: number[][] = [[], []];
+  noise.recorded.forEach((group, own) => {
+    const { hits, misses, size } = poolOf(counts, rate, 3 * group, 3);
+    const moved = noise.shares[own] * size;
+    // The worst distribution turns hits into misses, if the table has a miss to move them to.
+    low.push(Math.max(0, noise.open || all.misses > 0 ? hits - moved : hits) / (hits + misses));
+    high.push(
+      1 - Math.max(0, noise.open || all.hits > 0 ? misses - moved : misses) / (hits + misses),
+    );
+  });
+  return { low, high };
 }
 
 /** The group takes misses first, and hits last. */

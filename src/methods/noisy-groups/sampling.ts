@@ -26,15 +26,8 @@ export class Sampled {
   measures(worst: WorstCase, noise: Noise, confidence?: number): Measure[] {
     const values = worst.terms(this.counts, noise);
     const limits = (sign: 1 | -1, tests: number): number[] => {
-      const squares = values.map(() => 0);
-      for (const ends of confidence === undefined
-        ? []
-        : this.variantsAt((1 - confidence) / tests)) {
-        const moved = ends.map((counts) => worst.terms(counts, noise));
-        values.forEach((value, at) => {
-          squares[at] += Math.max(0, ...moved.map((terms) => sign * (terms[at] - value) || 0)) ** 2;
-        });
-      }
+      const variants = confidence === undefined ? [] : this.variantsAt((1 - confidence) / tests);
+      const squares = squaredMoves(worst, noise, this.counts, variants, sign);
       return values.map((value, at) =>
         Number.isNaN(value) ? Number(sign > 0) : value + sign * Math.sqrt(squares[at]),
       );
@@ -93,6 +86,38 @@ export class Sampled {
     }
     return this.variants.get(tail)!;
   }
+}
+
+/** For each term, the sum over the proportions of the square of its furthest move towards `sign`. */
+function squaredMoves(
+  worst: WorstCase,
+  noise: Noise,
+  counts: Counts,
+  variants: readonly Counts[][],
+  sign: 1 | -1,
+): Float64Array {
+  const [parts, links] = [worst.parts(counts, noise, counts), worst.links(noise.keys.length)];
+  const squares = new Float64Array(links.length);
+  if (variants.length === 0) return squares;
+  const users = parts.map((): number[] => []);
+  links.forEach((link, term) => link.forEach((part) => users[part].push(term)));
+  const visited = new Int32Array(links.length).fill(-1);
+  variants.forEach((ends, variant) => {
+    const [low, high] = ends.map((moved) => worst.parts(moved, noise, moved));
+    parts.forEach((part, at) => {
+      if (Object.is(low[at], part) && Object.is(high[at], part)) return;
+      for (const term of users[at]) {
+        if (visited[term] === variant) continue;
+        visited[term] = variant;
+        const [a, b] = links[term];
+        const value = worst.join(parts[a], parts[b]);
+        const move = (moved: number[]): number =>
+          sign * (worst.join(moved[a], moved[b]) - value) || 0;
+        squares[term] += Math.max(0, move(low), move(high)) ** 2;
+      }
+    });
+  });
+  return squares;
 }
 
 function clamped(value: number): number {

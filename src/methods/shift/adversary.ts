@@ -26,15 +26,29 @@ export interface Adversary {
 
 export type Pair = readonly [raised: number, lowered: number];
 
-/** A group's share of everyone who has a positive label, and its true positive rate. */
-export function positivesOf(people: People, group: number): { share: number; rate: number } {
+/** A group's rows with a positive label, their share of everyone, and its true positive rate. */
+interface Positives {
+  readonly rows: readonly number[];
+  readonly share: number;
+  readonly rate: number;
+}
+
+/** Every pair of groups asks, so the table is read once. */
+const positiveRows = new WeakMap<People, number[][]>();
+
+export function positivesOf(people: People, group: number): Positives {
+  if (!positiveRows.has(people)) {
+    const lists: number[][] = [];
+    people.group.forEach((own, row) => people.label[row] === 1 && (lists[own] ??= []).push(row));
+    positiveRows.set(people, lists);
+  }
+  const rows = positiveRows.get(people)![group] ?? [];
   let [share, hits] = [0, 0];
-  people.mass.forEach((mass, row) => {
-    if (people.group[row] !== group || people.label[row] !== 1) return;
-    share += mass;
-    hits += mass * people.decision[row];
-  });
-  return { share, rate: hits / share };
+  for (const row of rows) {
+    share += people.mass[row];
+    hits += people.mass[row] * people.decision[row];
+  }
+  return { rows, share, rate: hits / share };
 }
 
 /** Theorem 4.2, where groups and labels stay: the cheapest gains are taken first. */
@@ -45,11 +59,11 @@ export class Knapsack implements Adversary {
   private readonly gaps: number[];
 
   constructor(people: People, pair: Pair) {
-    const { mass, group, label, decision, distance } = people;
+    const { mass, decision, distance } = people;
     const sides = pair.map((each) => positivesOf(people, each));
     // The raised group's false negatives, and the lowered group's true positives.
-    const movable = [...mass.keys()].filter(
-      (row) => label[row] === 1 && group[row] === pair[decision[row]] && distance[row] < Infinity,
+    const movable = sides.flatMap(({ rows }, side) =>
+      rows.filter((row) => decision[row] === side && distance[row] < Infinity),
     );
     const prices = Float64Array.from(movable, (row) => distance[row] * sides[decision[row]].share);
     this.rows = Array.from(sortOrder(prices), (at) => movable[at]);

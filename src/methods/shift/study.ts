@@ -2,12 +2,13 @@
 import type { Grouping } from "../../contract/plan";
 import type { Measure } from "../../contract/report";
 import { groupName, listOf } from "../../contract/words";
-import { meanEstimate } from "../../measures/limits";
-import { countMoments, effectiveSize, momentsOf } from "../../measures/moments";
+import { take } from "../../learn/matrix";
+import { effectiveSize, momentsOf } from "../../measures/moments";
 import { orderedPairs } from "../../measures/pairs";
 import type { Groups } from "../doubt/rows";
 import { Flips, Knapsack, positivesOf, type Adversary, type Pair, type People } from "./adversary";
 import { WORST, type Shift } from "./declaration";
+import { highest, type Gap, type Rate } from "./sampling";
 
 interface Direction {
   readonly pair: Pair;
@@ -27,7 +28,7 @@ export class ShiftStudy {
   /** Whether some drift reaches the worst gap, rather than none passing it. */
   readonly tight: boolean;
   private readonly directions: readonly Direction[];
-  private readonly positives: readonly { rate: number; size: number }[];
+  private readonly positives: readonly Rate[];
 
   constructor(
     people: People,
@@ -36,10 +37,9 @@ export class ShiftStudy {
   ) {
     this.by = by;
     this.positives = keys.map((_, own) => {
-      const mass = people.mass.map(
-        (each, row) => each * people.label[row] * Number(people.group[row] === own),
-      );
-      return { rate: positivesOf(people, own).rate, size: effectiveSize(momentsOf(mass, mass)) };
+      const { rows, rate } = positivesOf(people, own);
+      const mass = take(people.mass, rows);
+      return { rate, size: effectiveSize(momentsOf(mass, mass)) };
     });
     const groups = [...keys.keys()].filter((own) => compared[own]);
     const empty = groups.filter((own) => this.positives[own].size === 0);
@@ -72,20 +72,23 @@ export class ShiftStudy {
       const nothing = { ...common, value: null, lower: 0, upper: 1, reason: this.reason };
       return { worst: { ...nothing, name: names.worst }, best: { ...nothing, name: names.best } };
     }
-    const gaps = await this.gaps(radius, confidence);
+    const gaps = await this.gaps(radius);
     // A bound that may be loose cannot show that the gap gets any further than it is.
-    const reached = this.tight ? gaps : await this.gaps(0, confidence);
-    const most = (values: number[]): number => Math.min(1, Math.max(0, ...values));
+    const reached = this.tight ? gaps : await this.gaps(0);
+    const tail = (tests: number): number | undefined =>
+      confidence === undefined ? undefined : (1 - confidence) / tests;
+    const groups = new Set(this.directions.map(({ pair }) => pair[0])).size;
+    const [plain, strict] = [tail(2), tail(orderedPairs(groups))];
     return {
       worst: {
-        ...{ name: names.worst, ...common, value: most(gaps.map(({ gap }) => gap)) },
-        lower: most(reached.map(({ gap, down }) => gap - down.strict)),
-        upper: most(gaps.map(({ gap, up }) => gap + up.plain)),
+        ...{ name: names.worst, ...common, value: highest(gaps, 1, "up") },
+        lower: highest(reached, 1, "down", strict),
+        upper: highest(gaps, 1, "up", plain),
       },
       best: {
-        ...{ name: names.best, ...common, value: most(gaps.map(({ gap }) => -gap)) },
-        lower: most(gaps.map(({ gap, up }) => -gap - up.strict)),
-        upper: most(reached.map(({ gap, down }) => -gap + down.plain)),
+        ...{ name: names.best, ...common, value: highest(gaps, -1, "up") },
+        lower: highest(gaps, -1, "up", strict),
+        upper: highest(reached, -1, "down", plain),
       },
     };
   }
@@ -105,38 +108,14 @@ export class ShiftStudy {
 
   async worstDirection(radius: number): Promise<Direction | undefined> {
     const gaps = (await this.gaps(radius)).map(({ gap }) => gap);
-    return this.directions[gaps.indexOf(Math.max(...gaps))];
+    return this.directions[gaps.reduce((best, gap, at) => (gap > gaps[best] ? at : best), 0)];
   }
 
-  /**
-   * By duality, the worst gap is a constant plus a difference of two means of values from 0 to 1,
-   * each between its group's observed and worst rates. So each takes the sampling error of the rate
-   * in that range that is nearest to one half. Tails are those of `measures/pairs.ts`.
-   */
-  private async gaps(
-    radius: number,
-    confidence?: number,
-  ): Promise<({ gap: number } & Record<"up" | "down", Record<"plain" | "strict", number>>)[]> {
-    const groups = new Set(this.directions.map(({ pair }) => pair[0])).size;
-    const found = [];
+  private async gaps(radius: number): Promise<Gap[]> {
+    const found: Gap[] = [];
     for (const { pair, adversary } of this.directions) {
-      const gap = await adversary.gap(radius);
-      const [raised, lowered] = pair.map((own) => this.positives[own]);
-      const gain = gap - (raised.rate - lowered.rate);
-      const [a, b] = [
-        { size: raised.size, rate: Math.min(raised.rate + gain, Math.max(raised.rate, 0.5)) },
-        { size: lowered.size, rate: Math.max(lowered.rate - gain, Math.min(lowered.rate, 0.5)) },
-      ].map(({ size, rate }) => meanEstimate(countMoments(rate * size, size)));
-      const margins = (high: typeof a, low: typeof a): Record<"plain" | "strict", number> => {
-        const margin = (tests: number): number => {
-          if (confidence === undefined) return 0;
-          const tail = (1 - confidence) / tests;
-          const sides = [high.upper(tail) - high.value!, low.value! - low.lower(tail)];
-          return Math.min(a.rows, b.rows) < 5 ? sides[0] + sides[1] : Math.hypot(...sides);
-        };
-        return { plain: margin(2), strict: margin(orderedPairs(groups)) };
-      };
-      found.push({ gap, up: margins(a, b), down: margins(b, a) });
+      const [raised, lowered] = [this.positives[pair[0]], this.positives[pair[1]]];
+      found.push({ gap: await adversary.gap(radius), raised, lowered });
     }
     return found;
   }
