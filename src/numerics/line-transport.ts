@@ -1,5 +1,7 @@
 /** Optimal transport between distributions on a line, where sorting solves it. None may be empty. */
-import { SHARE_ROUNDING, distinct, distributionOf, type Distribution } from "./distribution";
+import { SHARE_ROUNDING, distributionOf, type Distribution } from "./distribution";
+import { sortOrder } from "./sort-order";
+import { sum } from "./vectors";
 
 /** The Wasserstein-1 distance: the area between two distribution functions. */
 export function wassersteinDistance(a: Distribution, b: Distribution): number {
@@ -8,16 +10,19 @@ export function wassersteinDistance(a: Distribution, b: Distribution): number {
   return area;
 }
 
-/** The Kolmogorov-Smirnov distance: the widest gap between two distribution functions. */
-export function ksDistance(a: Distribution, b: Distribution): number {
-  let [i, j, widest] = [0, 0, 0];
-  while (i < a.values.length && j < b.values.length) {
-    const value = Math.min(a.values[i], b.values[j]);
-    if (a.values[i] === value) i++;
-    if (b.values[j] === value) j++;
-    const gap = (i ? a.through[i - 1] / a.total : 0) - (j ? b.through[j - 1] / b.total : 0);
-    widest = Math.max(widest, Math.abs(gap));
+/** The Kolmogorov-Smirnov distance, the widest gap between distribution functions, of the pair furthest apart. */
+export function ksDistance(...parts: readonly Distribution[]): number {
+  const { values, order, before, after } = atomsOf(parts);
+  // The functions only rise, so their highest is a running maximum, and their lowest one from the right.
+  const lowest = new Float64Array(order.length + 1).fill(1);
+  for (let at = order.length - 1; at >= 0; at--) {
+    lowest[at] = Math.min(lowest[at + 1], before[order[at]]);
   }
+  let [highest, widest] = [0, 0];
+  order.forEach((atom, at) => {
+    highest = Math.max(highest, after[atom]);
+    if (values[atom] !== values[order[at + 1]]) widest = Math.max(widest, highest - lowest[at + 1]);
+  });
   return widest;
 }
 
@@ -63,24 +68,64 @@ export function barycenter(
   parts: readonly Distribution[],
   weights: readonly number[],
 ): Distribution {
-  const shares = parts.flatMap(({ through, total }) => Array.from(through, (sum) => sum / total));
-  const ends = distinct(Float64Array.from(shares).sort());
-  const half = weights.reduce((sum, weight) => sum + weight, 0) / 2;
-  const positions = new Int32Array(parts.length);
-  const order = [...parts.keys()];
-  const current = (part: number): number => parts[part].values[positions[part]];
-  const medians = ends.map((end) => {
-    parts.forEach(({ through, total }, part) => {
-      while (through[positions[part]] / total < end) positions[part]++;
-    });
-    order.sort((a, b) => current(a) - current(b));
-    let [at, passed] = [0, weights[order[0]]];
-    while (passed < half * (1 - SHARE_ROUNDING)) passed += weights[order[++at]];
-    const balanced = passed <= half * (1 + SHARE_ROUNDING);
-    return balanced ? (current(order[at]) + current(order[at + 1])) / 2 : current(order[at]);
+  const { values, order, part, after } = atomsOf(parts);
+  const rank = new Int32Array(order.length);
+  order.forEach((atom, at) => (rank[atom] = at));
+  const half = sum(weights) / 2;
+  // By rank, the weight of each part's quantile at the share reached. It only ever moves to the right.
+  const held = new Float64Array(order.length);
+  const sides = [1 - SHARE_ROUNDING, 1 + SHARE_ROUNDING].map((times) => ({
+    needed: half * times,
+    at: -1,
+    passed: 0,
+  }));
+  const hold = (atom: number, weight: number): void => {
+    held[rank[atom]] += weight;
+    for (const side of sides) if (rank[atom] <= side.at) side.passed += weight;
+  };
+  const isFirst = (atom: number): boolean => part[atom] !== part[atom - 1];
+  part.forEach((own, atom) => isFirst(atom) && hold(atom, weights[own]));
+
+  const [medians, shares]: number[][] = [[], []];
+  let reached = 0;
+  for (const atom of sortOrder(after)) {
+    if (after[atom] > reached) {
+      for (const side of sides) while (side.passed < side.needed) side.passed += held[++side.at];
+      const [low, high] = sides.map(({ at }) => values[order[at]]);
+      medians.push(low === high ? low : (low + high) / 2);
+      shares.push(after[atom] - reached);
+      reached = after[atom];
+    }
+    if (isFirst(atom + 1)) continue;
+    hold(atom, -weights[part[atom]]);
+    hold(atom + 1, weights[part[atom]]);
+  }
+  return distributionOf(medians, shares);
+}
+
+/** Every value of every part, one part after another. */
+interface Atoms {
+  readonly values: Float64Array;
+  /** Their positions, from the least value. */
+  readonly order: Int32Array;
+  readonly part: Int32Array;
+  /** The part's distribution function just below the value, and at it. */
+  readonly before: Float64Array;
+  readonly after: Float64Array;
+}
+
+function atomsOf(parts: readonly Distribution[]): Atoms {
+  const count = sum(parts.map(({ values }) => values.length));
+  const [values, before, after] = [0, 1, 2].map(() => new Float64Array(count));
+  const part = new Int32Array(count);
+  let atom = 0;
+  parts.forEach(({ values: own, through, total }, position) => {
+    values.set(own, atom);
+    for (let at = 0; at < own.length; at++, atom++) {
+      part[atom] = position;
+      before[atom] = at > 0 ? after[atom - 1] : 0;
+      after[atom] = through[at] / total;
+    }
   });
-  return distributionOf(
-    medians,
-    ends.map((end, at) => end - (at ? ends[at - 1] : 0)),
-  );
+  return { values, order: sortOrder(values), part, before, after };
 }

@@ -60,7 +60,7 @@ export const CASES: GrowthCase[] = [
   onGroups("audit dependence"),
   onGroups("repair thresholds", "require equalized_odds_difference <= 0.05"),
   onGroups("repair counterfactual", TREATED),
-  onGroups("repair abstain", PARITY),
+  onGroups("repair abstain", `${PARITY}  ${PARITY.replace("demo", "if_accepted_demo")}`),
   onGroups("repair quantiles"),
   onGroups("repair regression", "", AMOUNTS),
   ...["kde", "wasserstein"].map((method) =>

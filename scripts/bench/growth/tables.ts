@@ -36,8 +36,8 @@ export const AMOUNTS = `data people { file: "people.csv"  label: amount  score: 
 export function scored(count: number, groups = 2): Files {
   const random = seededRandom(0);
   const normal = randomNormal.source(random)();
-  const lines = Array.from({ length: count }, (_, row) => {
-    const [group, first, second] = [row % groups, normal(), normal()];
+  const lines = Array.from({ length: count }, () => {
+    const [group, first, second] = [Math.floor(random() * groups), normal(), normal()];
     const estimate = first + second + group / groups - 0.5;
     const [treated, repaid] = [first - 1, estimate].map((own) => Number(random() < sigmoid(own)));
     const numbers = [first, second, sigmoid(estimate), estimate, estimate + normal()];

@@ -12,7 +12,7 @@ export function onScores(name: string, size: number, body = "", data = SCORED): 
   return { name, size, spec: `${data}\n${task(name, body)}`, files: scored };
 }
 
-/** With 200 rows in each group. */
+/** With about 200 rows in each group. */
 export function onGroups(name: string, body = "", data = SCORED): GrowthCase {
   const files: GrowthCase["files"] = (groups) => scored(200 * groups, groups);
   return { ...onScores(name, 10, body, data), name: `${name}, groups`, unit: "groups", files };

@@ -2,11 +2,11 @@
 import { quoted } from "../../contract/words";
 import { canAim, isFloor } from "../decision-table/constraints";
 import { shapeOf, type Decided, type Rate } from "../decision-table/rates";
-import { addMass, type Condition, type TableProblem } from "../decision-table/table";
+import { addMass, type Condition, type Sum, type TableProblem } from "../decision-table/table";
 import type { Aim } from "../fitting";
 import { groupingOf } from "../groupings";
 import { baseErrorOf, readAs, type Table } from "./cells";
-import { groupsBy, keepClose, less, sumOver, type Group } from "./conditions";
+import { groupsBy, sumOver, type Group } from "./conditions";
 import { READ_RATES, splitName } from "./readings";
 
 export interface Request extends Table {
@@ -26,7 +26,9 @@ export function problemOf(request: Request): TableProblem {
     .map((aim) => ({ ...aim, measure: "difference(true_negative_rate)" }));
   const own = request.aims.filter(isOwn).map((aim) => ({
     name: quoted(aim.requirement.text),
-    rows: (splitName(aim.measure).reading === "answered" ? answeredRows : readRows)(request, aim),
+    ...(splitName(aim.measure).reading === "answered"
+      ? { rows: answeredRows(request, aim) }
+      : readDemands(request, aim)),
   }));
   return {
     ...request,
@@ -52,25 +54,28 @@ export function isGap({ measure, by }: Aim): boolean {
   return by.length > 0 && kind !== "each" && !measure.includes("deferral_rate");
 }
 
-function readRows(table: Table, aim: Aim): Condition["rows"] {
+function readDemands(table: Table, aim: Aim): Omit<Condition, "name"> {
   const { reading, measure } = splitName(aim.measure);
   const { kind, rates } = shapeOf(measure, table.favourable)!;
   const groups = groupsBy(table, aim.by);
+  const read = (rate: Rate, group: Group, times = 1): Sum =>
+    sumOver(group, (outcome, cell) => times * rate(readAs(reading, cell, outcome), group.whole));
+  const known = (rate: Rate): Group[] => groups.filter((group) => isDefined(rate, group));
+  const sumsOf = (rate: Rate): Sum[] => known(rate).map((group) => read(rate, group));
+  if (kind === "each") {
+    return { rows: rates.flatMap(sumsOf).map((sum) => ({ sum, ...side(aim, aim.limit) })) };
+  }
   const fixed = kind === "impact" ? groupingOf(table, aim.by)?.reference : undefined;
-  return rates.flatMap((rate) => {
-    const known = groups.filter((group) => isDefined(rate, group));
-    const sums = known.map((group) =>
-      sumOver(group, (outcome, cell) => rate(readAs(reading, cell, outcome), group.whole)),
-    );
-    if (kind === "each") return sums.map((sum) => ({ coefficient: sum, ...side(aim, aim.limit) }));
-    if (kind === "difference") return keepClose(sums, aim.limit);
-    const references = sums.filter((_, at) => fixed === undefined || known[at] === groups[fixed]);
-    return references.flatMap((reference) =>
-      sums
-        .filter((sum) => sum !== reference)
-        .map((sum) => ({ coefficient: less(sum, reference, aim.limit), ...side(aim, 0) })),
-    );
-  });
+  if (fixed === undefined) {
+    const gap = kind === "difference" ? kind : "ratio";
+    return { gaps: rates.map((rate) => ({ kind: gap, sums: sumsOf(rate), limit: aim.limit })) };
+  }
+  const [[rate], reference] = [rates, groups[fixed]];
+  const others = isDefined(rate, reference) ? known(rate).filter((each) => each !== reference) : [];
+  const base = read(rate, reference, -aim.limit);
+  return {
+    rows: others.map((group) => ({ sum: [...read(rate, group), ...base], ...side(aim, 0) })),
+  };
 }
 
 /** A rate among the answered rows meets a limit where hits - limit * answered has the right sign. */
@@ -90,7 +95,7 @@ function answeredRows(table: Table, aim: Aim): Condition["rows"] {
             : { ...outcome, accepted: answered };
         return rate(outcome, group.whole) - limit * rate(hits, group.whole);
       };
-      return { coefficient: sumOver(group, surplus), ...side(aim, 0) };
+      return { sum: sumOver(group, surplus), ...side(aim, 0) };
     });
 }
 

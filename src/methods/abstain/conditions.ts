@@ -2,7 +2,7 @@
 import { InputError } from "../../contract/errors";
 import { didYouMean, groupName, listOf, quoted } from "../../contract/words";
 import { cellGroups, decide, type Decided } from "../decision-table/rates";
-import { NO_MASS, addMass, totalOf } from "../decision-table/table";
+import { NO_MASS, addMass, totalOf, type Sum } from "../decision-table/table";
 import type { Condition, Mass } from "../decision-table/table";
 import { answeredOf, baseErrorOf, finalOf, labelledOf, wrongOf } from "./cells";
 import type { Cell, Sample, Table } from "./cells";
@@ -14,8 +14,6 @@ export interface Group {
   readonly whole: Mass;
 }
 
-export type Coefficient = Condition["rows"][number]["coefficient"];
-
 export function conditionsOf(sample: Sample, table: Table, options: AbstainOptions): Condition[] {
   const groups = protectedGroups(sample, table);
   checkNames(groups, options);
@@ -24,10 +22,10 @@ export function conditionsOf(sample: Sample, table: Table, options: AbstainOptio
   for (const group of groups) {
     const cap = ownValue(options.group_caps, group.name);
     if (cap === undefined) continue;
-    const coefficient = sumOver(group, ({ deferred }) => totalOf(deferred) / totalOf(group.whole));
+    const sum = sumOver(group, ({ deferred }) => totalOf(deferred) / totalOf(group.whole));
     conditions.push({
       name: `the cap of ${cap} on deferring ${group.name}`,
-      rows: [{ coefficient, high: cap }],
+      rows: [{ sum, high: cap }],
     });
   }
   for (const label of ["positive", "negative"] as const) {
@@ -67,23 +65,11 @@ function finestGroups({ groups }: Sample, table: Table): Group[] {
 }
 
 /** Adds up `part` over a group's cells. */
-export function sumOver(group: Group, part: (outcome: Decided, cell: Cell) => number): Coefficient {
-  const members = new Map<unknown, Cell>(group.cells.map((cell) => [cell, cell]));
-  return (each, { accepted, deferred }) => {
-    const cell = members.get(each);
-    return cell ? part(decide(cell.mass, accepted, deferred), cell) : 0;
-  };
-}
-
-/** `a - times * b` */
-export function less(a: Coefficient, b: Coefficient, times = 1): Coefficient {
-  return (cell, choice) => a(cell, choice) - times * b(cell, choice);
-}
-
-export function keepClose(rates: readonly Coefficient[], most: number): Condition["rows"] {
-  return rates.flatMap((a, at) =>
-    rates.slice(0, at).map((b) => ({ coefficient: less(a, b), low: -most, high: most })),
-  );
+export function sumOver(group: Group, part: (outcome: Decided, cell: Cell) => number): Sum {
+  return group.cells.map((cell) => [
+    cell,
+    ({ accepted, deferred }) => part(decide(cell.mass, accepted, deferred), cell),
+  ]);
 }
 
 /** The finest groups that may change, and the compared groups of every coarser grouping. */
@@ -102,7 +88,7 @@ function noHarm(groups: readonly Group[], options: AbstainOptions): Condition {
       const final = finalOf(cell, outcome);
       return (wrongOf(final) - allowed * answeredOf(final)) / labelledOf(group.whole);
     };
-    return { coefficient: sumOver(group, excess), high: 0 };
+    return { sum: sumOver(group, excess), high: 0 };
   });
   const scope = options.reviewer === undefined ? "on answered rows" : "after review";
   const slackened = options.slack !== 0 || options.group_slack !== undefined;
@@ -114,13 +100,13 @@ function noHarm(groups: readonly Group[], options: AbstainOptions): Condition {
 
 /** Section 4.2. A group with no row of this label has no such rate, and is left out. */
 function equalDeferral(table: Table, label: "positive" | "negative", most: number): Condition {
-  const rows = table.groupings.flatMap(({ by }) => {
-    const rates = groupsBy(table, by)
+  const gaps = table.groupings.map(({ by }) => {
+    const sums = groupsBy(table, by)
       .filter(({ whole }) => whole[label] > 0)
       .map((group) => sumOver(group, ({ deferred }) => deferred[label] / group.whole[label]));
-    return keepClose(rates, most);
+    return { kind: "difference" as const, sums, limit: most };
   });
-  return { name: `\`deferral_gap_${label}: ${most}\``, rows };
+  return { name: `\`deferral_gap_${label}: ${most}\``, gaps };
 }
 
 /** Appendix C. A deferred row keeps its base decision here, so flipping it cannot meet the bound. */
@@ -129,7 +115,7 @@ function nonTrivial(groups: readonly Group[]): Condition {
     const wrongBefore = (outcome: Decided, { mass, base }: Cell): number =>
       wrongOf(totalOf(outcome.deferred) > 0 ? decide(mass, base) : outcome) /
       labelledOf(group.whole);
-    return { coefficient: sumOver(group, wrongBefore), low: baseErrorOf(group.cells) };
+    return { sum: sumOver(group, wrongBefore), low: baseErrorOf(group.cells) };
   });
   return { name: "`nontrivial: true`", rows };
 }

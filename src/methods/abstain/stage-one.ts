@@ -10,11 +10,11 @@ import {
 } from "../../numerics/linear-program";
 import { tableProgram } from "../decision-table/constraints";
 import { cellGroups, shapeOf } from "../decision-table/rates";
-import type { TableSolution } from "../decision-table/solve";
+import { sharesOf, type TableSolution } from "../decision-table/solve";
 import { totalOf, type Shares, type TableProblem } from "../decision-table/table";
 import { cellOf, mayChange, rowsByGroup } from "./cells";
 import type { Action, Cell, Sample, Table } from "./cells";
-import { sharesOf, solveShares, type Solver } from "./solve";
+import { solveShares, type Solver } from "./solve";
 
 export interface StageOne extends TableSolution {
   /** False where the counts are those of the linear program, rounded. */
@@ -111,7 +111,10 @@ function isShortSearch(problem: TableProblem): boolean {
       const kind = shapeOf(measure, problem.favourable)?.kind ?? "each";
       return kind === "each" ? [] : Math.abs(kind === "difference" ? limit : 1 - limit);
     }),
-    ...conditions.flatMap(({ rows }) => rows.map(({ low = -1, high = 1 }) => (high - low) / 2)),
+    ...conditions.flatMap(({ rows = [], gaps = [] }) => [
+      ...rows.map(({ low = -1, high = 1 }) => (high - low) / 2),
+      ...gaps.map(({ kind, limit }) => Math.abs(kind === "difference" ? limit : 1 - limit)),
+    ]),
   ];
   const sizes = problem.groupings
     .flatMap(({ by }) => cellGroups(problem, by))

@@ -14,7 +14,7 @@ import {
   type Rate,
   type Shape,
 } from "./rates";
-import { totalOf, type Choice, type TableCell, type TableProblem } from "./table";
+import { totalOf, type Condition, type Sum, type TableCell, type TableProblem } from "./table";
 
 /** The variables are each cell's shares, in order, and then those that the aims need. */
 export interface TableProgram extends LinearProgram {
@@ -32,11 +32,7 @@ export function tableProgram(problem: TableProblem): TableProgram {
     if (canAim(problem, aim)) builder.aimAt(aim);
     else builder.warnings.add(cannotAim(aim));
   }
-  for (const { rows } of problem.conditions ?? []) {
-    for (const { coefficient, low, high } of rows) {
-      builder.constraints.push({ terms: builder.terms(coefficient), low, high });
-    }
-  }
+  for (const condition of problem.conditions ?? []) builder.demand(condition);
   const { variables, constraints, warnings } = builder;
   return { variables, constraints, warnings: [...warnings] };
 }
@@ -67,28 +63,31 @@ class ProgramBuilder {
   readonly variables: Variable[] = [];
   readonly constraints: Constraint[] = [];
   readonly warnings = new Set<string>();
-  private readonly firstShare: number[] = [];
+  private readonly firstShare = new Map<TableCell, number>();
 
   constructor(private readonly problem: TableProblem) {
     // The solver's tolerances are absolute, so costs get a scale that the weights do not change.
     const total = problem.cells.reduce((sum, { mass }) => sum + totalOf(mass), 0);
     const scale = total > 0 ? 1000 / total : 1;
-    for (const { choices } of problem.cells) {
-      this.firstShare.push(this.variables.length);
-      const terms = choices.map(({ cost }) => [this.variable({ cost: cost * scale }), 1] as const);
+    for (const cell of problem.cells) {
+      this.firstShare.set(cell, this.variables.length);
+      const terms = cell.choices.map(
+        ({ cost }) => [this.variable({ cost: cost * scale }), 1] as const,
+      );
       this.constraints.push({ terms, low: 1, high: 1 });
     }
   }
 
-  terms(
-    coefficient: (cell: TableCell, choice: Choice) => number,
-    positions: readonly number[] = [...this.problem.cells.keys()],
-  ): Terms {
-    return positions.flatMap((position) => {
-      const cell = this.problem.cells[position];
-      const first = this.firstShare[position];
-      return cell.choices.map((choice, at) => [first + at, coefficient(cell, choice)] as const);
-    });
+  demand({ rows = [], gaps = [] }: Condition): void {
+    for (const { sum, low, high } of rows)
+      this.constraints.push({ terms: this.terms(sum), low, high });
+    for (const { kind, sums, limit } of gaps) {
+      this.keepClose(
+        kind,
+        sums.map((sum) => this.terms(sum)),
+        limit,
+      );
+    }
   }
 
   aimAt(aim: Aim): void {
@@ -139,9 +138,21 @@ class ProgramBuilder {
 
   private rateTerms(rate: Rate, { cells, whole }: CellGroup): Terms {
     return this.terms(
-      ({ mass }, { accepted, deferred }) => rate(decide(mass, accepted, deferred), whole),
-      cells,
+      cells.map((at) => {
+        const cell = this.problem.cells[at];
+        return [
+          cell,
+          ({ accepted, deferred }) => rate(decide(cell.mass, accepted, deferred), whole),
+        ];
+      }),
     );
+  }
+
+  private terms(sum: Sum): Terms {
+    return sum.flatMap(([cell, coefficient]) => {
+      const first = this.firstShare.get(cell)!;
+      return cell.choices.map((choice, at) => [first + at, coefficient(choice)] as const);
+    });
   }
 
   private defined(aim: Aim, rate: Rate, groups: readonly CellGroup[]): CellGroup[] {

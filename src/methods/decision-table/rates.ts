@@ -1,6 +1,7 @@
 /** The measures that a decision table can aim at, and their values under a given table. */
 import type { Grouping } from "../../contract/plan";
 import { groupName } from "../../contract/words";
+import { ALIASES } from "../../measures/comparison";
 import { groupingOf } from "../groupings";
 import { NO_MASS, addMass, totalOf, type Mass, type Shares, type TableProblem } from "./table";
 
@@ -43,12 +44,6 @@ export interface Shape {
   readonly rates: readonly Rate[];
 }
 
-const ALIASES = new Map([
-  ["demographic_parity_difference", "difference(selection_rate)"],
-  ["demographic_parity_ratio", "ratio(selection_rate)"],
-  ["equal_opportunity_difference", "difference(true_positive_rate)"],
-]);
-
 /** How a measure is made of rates; undefined where it is not. */
 export function shapeOf(
   measure: string,
@@ -61,7 +56,7 @@ export function shapeOf(
     const refused: Rate = ({ rejected }, whole) => totalOf(rejected) / totalOf(whole);
     return { kind: "impact", rates: [favourable === "positive" ? selected : refused] };
   }
-  const name = ALIASES.get(measure) ?? measure;
+  const name = ALIASES[measure] ?? measure;
   const [, kind = "each", operand = name] = /^(difference|ratio)\((\w+)\)$/.exec(name) ?? [];
   const rate = RATES.get(operand);
   return rate && { kind: kind as Shape["kind"], rates: [rate] };

@@ -23,20 +23,30 @@ export async function solveTable(problem: TableProblem): Promise<TableSolution> 
   const solution = await trySolveTable(problem);
   if (solution) return solution;
 
-  const withMargin = (share: number): TableProblem => ({
+  const exists = async (each: TableProblem): Promise<boolean> =>
+    (await solveChecked(tableProgram(each))) !== undefined;
+  return withLessMargin(problem, trySolveTable, exists, (stated) =>
+    explainInfeasible(stated, exists),
+  );
+}
+
+/** For a problem that has no solution as it stands: the one that keeps most of each aim's margin. */
+export async function withLessMargin<Problem extends TableProblem, Solution extends TableSolution>(
+  problem: Problem,
+  solve: (problem: Problem) => Promise<Solution | undefined>,
+  exists: (problem: Problem) => Promise<boolean>,
+  explain: (stated: Problem) => Promise<string>,
+): Promise<Solution> {
+  const keeping = (share: number): Problem => ({
     ...problem,
     aims: problem.aims.map((aim) => {
       const stated = aim.requirement.limit;
       return { ...aim, limit: stated + share * (aim.limit - stated) };
     }),
   });
-  const exists = async (each: TableProblem): Promise<boolean> =>
-    (await solveChecked(tableProgram(each))) !== undefined;
-  if (!(await exists(withMargin(0)))) {
-    throw new InputError(await explainInfeasible(withMargin(0), exists));
-  }
-  const share = await furthestFeasible(0, 1, (each) => exists(withMargin(each)));
-  const relaxed = (await trySolveTable(withMargin(share)))!;
+  if (!(await exists(keeping(0)))) throw new InputError(await explain(keeping(0)));
+  const share = await furthestFeasible(0, 1, (each) => exists(keeping(each)));
+  const relaxed = (await solve(keeping(share)))!;
   relaxed.warnings.push(
     `No rule meets every requirement with its whole margin, so the fit keeps ${formatNumber(share, "percent")} ` +
       "of each margin. A pass on the test rows is less likely.",
@@ -65,14 +75,22 @@ export async function trySolveTable(problem: TableProblem): Promise<TableSolutio
   }
 
   const values = best.values.map((value) => (value < NEGLIGIBLE ? 0 : value));
+  return { ...sharesOf(problem, values), aims: problem.aims, warnings: [...program.warnings] };
+}
+
+/** `amounts` has a number for each choice of each cell, in order. */
+export function sharesOf(
+  { cells }: TableProblem,
+  amounts: readonly number[],
+): Pick<TableSolution, "shares" | "cost"> {
   let [next, cost] = [0, 0];
-  const shares = problem.cells.map((cell) => {
-    const own = values.slice(next, (next += cell.choices.length));
-    const total = own.reduce((sum, value) => sum + value, 0);
-    own.forEach((value, at) => (cost += (value / total) * cell.choices[at].cost));
-    return own.map((value) => value / total);
+  const shares = cells.map(({ choices }) => {
+    const own = amounts.slice(next, (next += choices.length));
+    const total = own.reduce((sum, amount) => sum + amount, 0);
+    own.forEach((amount, at) => (cost += (amount * choices[at].cost) / total));
+    return own.map((amount) => amount / total);
   });
-  return { shares, cost, aims: problem.aims, warnings: [...program.warnings] };
+  return { shares, cost };
 }
 
 async function solveChecked(

@@ -35,15 +35,20 @@ export interface TableCell {
 /** `shares[cell][choice]`: the probability of each choice. A cell's add up to 1. */
 export type Shares = readonly (readonly number[])[];
 
+/** Adds up, over these cells and their choices, the coefficient times the choice's share. */
+export type Sum = readonly (readonly [cell: TableCell, coefficient: (choice: Choice) => number])[];
+
 /** A method's own demand on the table, beside the aims. */
 export interface Condition {
   /** As an error lists it among the requirements: "no group's accuracy falls". */
   readonly name: string;
-  /** Each holds `low <= sum of coefficient(cell, choice) * share <= high`. Scale them to about 1. */
-  readonly rows: readonly {
-    coefficient(cell: TableCell, choice: Choice): number;
-    readonly low?: number;
-    readonly high?: number;
+  /** Each holds `low <= sum <= high`. Scale the sums to about 1. */
+  readonly rows?: readonly { readonly sum: Sum; readonly low?: number; readonly high?: number }[];
+  /** In each, the sums' highest less their lowest is at most `limit`, or their ratio at least that. */
+  readonly gaps?: readonly {
+    readonly kind: "difference" | "ratio";
+    readonly sums: readonly Sum[];
+    readonly limit: number;
   }[];
 }
 

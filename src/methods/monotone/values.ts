@@ -83,8 +83,7 @@ export function valuesOf(
     }
     case "ks_distance": {
       const groups = sample.distributions(grouping).filter(({ total }) => total > 0);
-      const gaps = groups.flatMap((a, at) => groups.slice(0, at).map((b) => ksDistance(a, b)));
-      return [gaps.length > 0 ? gaps.reduce((most, gap) => Math.max(most, gap)) : NaN];
+      return [groups.length > 1 ? ksDistance(...groups) : NaN];
     }
     case "auc":
       return areas(sample, grouping);

@@ -58,8 +58,10 @@ function quantileMaps(rows: Rows, read: readonly Distribution[], options: Quanti
   const parts = compared.length > 0 ? compared : present;
   const weights = parts.map(({ total }) => (options.weighting === "size" ? total : 1));
   const target = options.target === "pooled" ? pooled(parts) : barycenter(parts, weights);
+  const isTarget = (own: Distribution): boolean =>
+    own.values.length === target.values.length && ksDistance(own, target) <= SHARE_ROUNDING;
   return groups.map((own, at) =>
-    own.total > 0 && (options.map === "steps" || ksDistance(own, target) > SHARE_ROUNDING)
+    own.total > 0 && (options.map === "steps" || !isTarget(own))
       ? matchQuantiles(read[at], target, options)
       : undefined,
   );

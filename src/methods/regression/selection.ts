@@ -78,8 +78,7 @@ export async function crossValidate(
       const groups = members
         .filter((own) => own.length > 0)
         .map((own) => distributionOf(predictions, held.weights, own));
-      const gaps = groups.flatMap((a, at) => groups.slice(0, at).map((b) => ksDistance(a, b)));
-      distance += gaps.reduce((most, gap) => Math.max(most, gap), 0) / FOLDS;
+      distance += ksDistance(...groups) / FOLDS;
       const losses = predictions.map((own, at) => loss.value(own, held.targets[at]));
       mean += weightedMean(losses, held.weights) / FOLDS;
     }

@@ -172,6 +172,28 @@ describe("Stage I", () => {
     expect(seen.size).toBe(10);
   });
 
+  it.each([undefined, 0])(
+    "meets an impact ratio after acceptance, against %s",
+    async (reference) => {
+      const rows = rowsOf([4, 0, 0, 16], [16, 0, 0, 4]);
+      const limits = { if_accepted_impact_ratio: 0.75, deferral_rate: 0.5 };
+      const { sample, table, request, solver } = setUp(rows, limits);
+      const { shares } = (await solver(
+        problemOf({
+          ...request,
+          groupings: [{ ...table.groupings[0], reference }],
+          aims: [{ ...request.aims[0], op: ">=" }, request.aims[1]],
+        }),
+        true,
+      ))!;
+      // With no errors allowed, B reaches three quarters of A's 16 only by deferring 8 negatives.
+      const changed = adjust(sample, table, shares, 0.5).flatMap((action, at) =>
+        action === "keep" ? [] : `${action} ${rows[at].z}${rows[at].y}`,
+      );
+      expect(changed).toEqual(Array(8).fill("defer 10"));
+    },
+  );
+
   it("corrects every mistake under opportunity, unless it must be non-trivial", async () => {
     const rows = rowsOf([5, 1, 2, 2], [3, 2, 1, 4]);
     const limits = { equal_opportunity_difference: 0, deferral_rate: 0 };

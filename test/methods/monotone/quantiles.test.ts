@@ -110,6 +110,24 @@ describe("transport on a line", () => {
     await fc.assert(property, { numRuns: 25 });
   });
 
+  it("finds the widest gap between any two distribution functions", () => {
+    const property = fc.property(
+      fc.array(distributions, { minLength: 2, maxLength: 5 }),
+      (parts) => {
+        const gaps = parts.flatMap(({ values }) =>
+          Array.from(values, (x) => {
+            const shares = parts.map(
+              (own) => (own.through.findLast((_, at) => own.values[at] <= x) ?? 0) / own.total,
+            );
+            return Math.max(...shares) - Math.min(...shares);
+          }),
+        );
+        expect(ksDistance(...parts)).toBeCloseTo(Math.max(...gaps), 12);
+      },
+    );
+    fc.assert(property);
+  });
+
   it("takes medians, the midpoint of two, and a majority as it is", () => {
     expectClose(barycenter(GROUPS, [1, 1, 1]).values, [0.1, 0.4, 0.7]);
     expectClose(barycenter(GROUPS.slice(0, 2), [1, 1]).values, [0.2, 0.35, 0.65]);
