@@ -1,5 +1,6 @@
 // Each method at one size and at ten times that, in processor time. Words pick cases by name:
 // tsx scripts/bench/growth.ts thresholds "train kde"
+import { messageOf } from "../../src/contract/errors";
 import { CATALOG } from "../../src/methods/catalog";
 import { runPlan } from "../../src/review/run";
 import { compileSpec } from "../../src/spec";
@@ -33,6 +34,13 @@ const cases = [...GROUP_CASES, ...ROBUST_CASES].filter(
 if (cases.length === 0) throw new Error(`No case has ${words.join(" or ")} in its name.`);
 
 for (const own of cases) {
+  await report(own).catch((error: unknown) => {
+    console.log(`${own.name} FAILED: ${messageOf(error)}`);
+    process.exitCode = 1;
+  });
+}
+
+async function report(own: GrowthCase): Promise<void> {
   const { name, size, unit = "rows", allowed = ALLOWED } = own;
   // The first run loads and compiles the code, which would flatter the ratio.
   await seconds(own, size);

@@ -60,7 +60,10 @@ export const CASES: GrowthCase[] = [
   onGroups("audit dependence"),
   onGroups("repair thresholds", "require equalized_odds_difference <= 0.05"),
   onGroups("repair counterfactual", TREATED),
-  onGroups("repair abstain", `${PARITY}  ${PARITY.replace("demo", "if_accepted_demo")}`),
+  onGroups(
+    "repair abstain",
+    "margin: 0  require if_accepted_demographic_parity_difference <= 0.1  require deferral_rate <= 0.5",
+  ),
   onGroups("repair quantiles"),
   onGroups("repair regression", "", AMOUNTS),
   ...["kde", "wasserstein"].map((method) =>
