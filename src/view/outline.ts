@@ -3,6 +3,7 @@ import type { NumberFormat } from "../contract/format";
 import type { Report, TaskReport } from "../contract/report";
 import type { FindingView, View } from "../contract/views";
 import { listOf, plural } from "../contract/words";
+import { concernsFirst } from "./long-views";
 
 export interface Outline {
   readonly headline?: FindingView;
@@ -14,7 +15,7 @@ export interface Outline {
 }
 
 export function outlineOf(task: TaskReport, individual = false): Outline {
-  const shown = task.views.filter((view) => individual || !view.individual);
+  const shown = task.views.filter((view) => individual || !view.individual).map(concernsFirst);
   const unsectioned = shown.filter((view) => view.section === undefined);
   const headline = unsectioned.find((view) => view.type === "finding");
   const titles = new Set(shown.flatMap((view) => view.section ?? []));

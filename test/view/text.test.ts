@@ -15,6 +15,18 @@ import {
 const report = reportOf(AUDIT);
 
 describe("text", () => {
+  it("shortens 1,000 groups to the first concerns and a count, where Markdown keeps all", async () => {
+    const names = Array.from({ length: 1000 }, (_, index) => `Group ${index}`);
+    const many = reportOf({ views: [groupTable(names)] });
+    const listed = (text: string) => text.match(/Group \d+/g)!;
+    const concerns = names.filter((name) => name.endsWith("9"));
+    const text = await renderReport(many, "text");
+    expect(listed(text)).toEqual(concerns.slice(0, 25));
+    expect(text).toContain("Not shown: 975 more rows, 75 with a concern.");
+    const others = names.filter((name) => !concerns.includes(name));
+    expect(listed(await renderReport(many, "markdown"))).toEqual([...concerns, ...others]);
+  });
+
   it("gives findings, the opening table, requirements, warnings, sections, then the verdict", async () => {
     const text = await renderReport(report, "text");
     const marks = [

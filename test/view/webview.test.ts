@@ -164,7 +164,7 @@ describe.skipIf(skip)("the panel in a browser", () => {
     );
     const rows = page.locator("tbody th");
     expect(await page.locator(".table-tools span").textContent()).toBe(
-      "25 of 1,000 rows shown; 98 others with a concern",
+      "25 of 1,000 rows shown; 75 others with a concern",
     );
     expect(await page.locator("circle").count()).toBe(30);
     await button(page, "Selected").dblclick();

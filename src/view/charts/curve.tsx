@@ -29,13 +29,19 @@ export function CurveChart({ view, canvas }: { view: CurveView; canvas: Canvas }
       ...series.flatMap(({ points }) => points.map((point) => point[side])),
     ]),
   );
+  // A lone dot at either end would sit on the frame.
+  if (!x.domain && series.some(({ style }) => style === "dots")) {
+    const slack = 0.03 * (across[1] - across[0]);
+    across.splice(0, 2, across[0] === 0 ? 0 : across[0] - slack, across[1] + slack);
+  }
   const scale = Plot.scale({ y: { domain: up, nice: y.domain ? undefined : 5 } });
   const upright = [...(scale.domain ?? up)] as number[];
   const left = textWidth(upright.map(tickFormat(y.format))) + 44;
   const guides = uprightGuides(x.guides ?? [], across, { left, right: MARGIN_RIGHT, width });
   const height = Math.round(Math.min(340, Math.max(230, width * 0.55)));
   const axis = { labelAnchor: "center", labelArrow: false, className: "axis" } as const;
-  const ticks = Math.max(2, (width - left) / 90);
+  const room = Math.max(2, (width - left) / 90);
+  const ticks = x.format === "count" ? Math.min(room, Math.max(1, across[1] - across[0])) : room;
   const chart = draw(
     {
       document,

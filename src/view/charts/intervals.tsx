@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 import { useContext, useState } from "preact/hooks";
 import type { IntervalsView } from "../../contract/views";
 import { isMarked, showRows, TONES, tonesAmong } from "../cells";
+import { LONG } from "../long-views";
 import { Surface } from "../page/surface";
 import type { Canvas } from "./drawing";
 import {
@@ -34,9 +35,16 @@ export function IntervalsChart(props: { view: IntervalsView; canvas: Canvas }): 
   const points = shown.flat().flatMap(([, points]) => points);
   const layout = layoutOf(view, points, canvas);
   const runsOff = points.some((point) => arrowsOf(point, domain).length > 0);
+  const drawn = shown.map((bands) => drawSheet(view, bands, { ...layout, domain, series }, canvas));
   return (
     <>
-      {shown.map((bands) => drawSheet(view, bands, { ...layout, domain, series }, canvas))}
+      {points.length > LONG ? (
+        <div class="scroll tall" role="group" aria-label={view.title} tabIndex={0}>
+          {drawn}
+        </div>
+      ) : (
+        drawn
+      )}
       <p class="legend">
         <SeriesKey
           document={canvas.document}

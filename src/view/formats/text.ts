@@ -3,6 +3,7 @@ import type { FindingView, TableView, View } from "../../contract/views";
 import { isMarked, legendLines, showRows, TONES } from "../cells";
 import { withoutDrawings } from "../chart-table";
 import { printable } from "../escape";
+import { shortened } from "../long-views";
 import type { RenderOptions } from "../options";
 import type { Limits } from "../outline";
 import { limitsOf, outlineOf, taskTitle, withCompanionsFolded } from "../outline";
@@ -80,10 +81,12 @@ function taskBlocks(
 }
 
 function tableBlock(table: TableView, limits: Limits, terminal: Terminal): Block {
-  const shown = showRows(table.rows, limits);
+  const { rows, remark = "" } = shortened(table);
+  const shown = showRows(rows, limits);
   return [
     ...paragraph(table.title, terminal, "bold"),
     ...tableLines(table, shown, terminal),
+    ...paragraph(remark, terminal),
     ...[table.caption ?? "", ...legendLines(shown)].flatMap((l) => paragraph(l, terminal, "dim")),
   ];
 }

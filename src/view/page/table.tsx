@@ -4,6 +4,7 @@ import type { Cell, TableView } from "../../contract/views";
 import { plural } from "../../contract/words";
 import type { ShownCell, ShownRow } from "../cells";
 import { isMarked, numericColumns, showRows, TONES } from "../cells";
+import { FIRST_ROWS, hasConcern, LONG } from "../long-views";
 import type { Limits } from "../outline";
 import { Icon, ToneKey } from "./marks";
 import { ShowRows } from "./show-rows";
@@ -16,9 +17,6 @@ interface Order {
   readonly column: number;
   readonly direction: "ascending" | "descending";
 }
-
-/** The panel starts a longer table with this many rows, and lets it be filtered and sorted. */
-const FIRST_ROWS = 25;
 
 interface TableProps {
   readonly view: TableView;
@@ -62,7 +60,12 @@ export function Table({ view, limits, children }: TableProps): JSX.Element {
           )}
         </div>
       )}
-      <div class="scroll" role="group" aria-label={view.title} tabIndex={0}>
+      <div
+        class={rows.length > LONG ? "scroll tall" : "scroll"}
+        role="group"
+        aria-label={view.title}
+        tabIndex={0}
+      >
         <table aria-label={view.title}>
           <thead>
             <tr>
@@ -102,6 +105,9 @@ export function Table({ view, limits, children }: TableProps): JSX.Element {
           </tbody>
         </table>
       </div>
+      {!live && rows.length > LONG && (
+        <p class="legend screen-only">Scroll the table for all {plural(rows.length, "row")}.</p>
+      )}
       {view.rows.length === 0 && <p class="legend">No rows.</p>}
       {tones.length > 0 && (
         <p class="legend">
@@ -159,8 +165,7 @@ function CellContent({ cell, notes }: { cell: ShownCell; notes: readonly string[
 
 /** Rows out of sight must not pass for rows with nothing to report. */
 function coverage(all: readonly Row[], visible: readonly Row[]): string {
-  const concerns = (rows: readonly Row[]): number =>
-    rows.filter(({ cells }) => cells.some((c) => typeof c !== "string" && c.tone === "bad")).length;
+  const concerns = (rows: readonly Row[]): number => rows.filter(hasConcern).length;
   const hidden = concerns(all) - concerns(visible);
   const shown = `${visible.length.toLocaleString("en-US")} of ${plural(all.length, "row")} shown`;
   return hidden > 0 ? `${shown}; ${plural(hidden, "other")} with a concern` : shown;
