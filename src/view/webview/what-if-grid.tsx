@@ -19,6 +19,7 @@ export function WhatIfGrid(props: Props): JSX.Element {
   const { answer, title, edits, waiting, edit, startFrom } = props;
   const { fields, original, edited, nearest, cutoff } = answer;
   const cases = [original, edited, ...nearest];
+  const longest = fields.reduce((most, { column }) => Math.max(most, column.length), 0);
   const sample = cases.find(({ outcome }) => outcome)?.outcome;
   const line = (name: string, text: (each: WhatIfCase) => string | undefined): JSX.Element => (
     <tr key={name} class="outcome">
@@ -35,7 +36,9 @@ export function WhatIfGrid(props: Props): JSX.Element {
       <table>
         <thead>
           <tr>
-            <th scope="col">Column</th>
+            <th scope="col" style={{ width: `min(${Math.max(16, longest + 4)}ch, 28vw)` }}>
+              Column
+            </th>
             <th scope="col">{title}</th>
             <th scope="col">What if</th>
             {nearest.map(({ row, distance }) => (
@@ -81,7 +84,7 @@ export function WhatIfGrid(props: Props): JSX.Element {
                       set={(text) => edit(text === start ? others : [...others, { column, text }])}
                     />
                   ) : (
-                    <span class="quiet">not read by the model</span>
+                    <span class="quiet">not an input</span>
                   )}
                 </td>
                 {nearest.map(({ cells }) => (
