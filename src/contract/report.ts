@@ -1,7 +1,8 @@
 /** The saved report. Stored reports must open in every later version: add fields, never change them. */
 import * as z from "zod";
-import { InputError, messageOf } from "./errors";
+import { InputError } from "./errors";
 import { NumberFormat } from "./format";
+import { parseJson } from "./json";
 import { Comparison, Grouping, Location, Plan, TaskKind } from "./plan";
 import { View } from "./views";
 
@@ -112,12 +113,7 @@ export function combineVerdicts(verdicts: readonly OverallVerdict[]): OverallVer
 /** Reads a saved report. `file` names it in errors. */
 export function parseReport(text: string, file: string): Report {
   const again = "Restore it from version control, or run the audit again.";
-  let json: unknown;
-  try {
-    json = JSON.parse(text.replace(/^\uFEFF/, ""));
-  } catch (error) {
-    throw new InputError(`${file} is not valid JSON (${messageOf(error)}). ${again}`);
-  }
+  const json = parseJson(text, file, again);
   const format = z.object({ format: z.number() }).safeParse(json).data?.format;
   if (format !== undefined && format > REPORT_FORMAT) {
     throw new InputError(

@@ -59,13 +59,13 @@ async function readBytes(file: string, location: string): Promise<Buffer> {
   }
 }
 
-/** The content, if it starts as JSON or as LightGBM's text does. */
+/** The content, if it starts as LightGBM's text does, or as JSON, even with a comment or fence above. */
 async function textOf(path: string, bytes: Buffer): Promise<string | undefined> {
   const wide = wideEncoding(bytes);
   const start = bytes
     .toString("latin1", 0, 1024)
     .replace(/^(\xEF\xBB\xBF|\0*(\xFF\xFE|\xFE\xFF))/, "");
-  if (!/^\s*([{[]|tree[ \t]*[\r\n])/.test(wide ? start.replaceAll("\0", "") : start))
+  if (!/^\s*([{[]|\/[/*]|```|tree[ \t]*[\r\n])/.test(wide ? start.replaceAll("\0", "") : start))
     return undefined;
   if (bytes.length > LIMITS.textBytes) {
     throw new InputError(

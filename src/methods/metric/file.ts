@@ -1,6 +1,7 @@
 /** A metric as a JSON file. Saved files must open in every later version: add fields, never change them. */
 import * as z from "zod";
-import { InputError, messageOf } from "../../contract/errors";
+import { InputError } from "../../contract/errors";
+import { parseJson } from "../../contract/json";
 import { axesOf } from "../../numerics/symmetric";
 import { dot } from "../../numerics/vectors";
 import { orthonormal, type Metric } from "./metric";
@@ -57,17 +58,11 @@ export function metricText({ origin, inputs, features, sigma, free }: Metric): s
 }
 
 export function parseMetric(text: string, path: string): Metric {
+  const advice = "Write one with `save:` in the options of `audit metric`.";
   const refuse = (problem: string): never => {
-    throw new InputError(
-      `${path} is not a usable metric: ${problem}. Write one with \`save:\` in the options of \`audit metric\`.`,
-    );
+    throw new InputError(`${path} is not a usable metric: ${problem}. ${advice}`);
   };
-  let json: unknown;
-  try {
-    json = JSON.parse(text.replace(/^\uFEFF/, ""));
-  } catch (error) {
-    refuse(messageOf(error));
-  }
+  const json = parseJson(text, path, advice);
   const format = (json as { format?: unknown } | null)?.format;
   if (typeof format === "number" && format > FORMAT)
     throw new InputError(

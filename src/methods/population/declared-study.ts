@@ -1,4 +1,5 @@
-import { InputError, messageOf } from "../../contract/errors";
+import { InputError } from "../../contract/errors";
+import { parseJson } from "../../contract/json";
 import { listOf, quoted } from "../../contract/words";
 import { DeclaredNetwork, type PopulationOptions } from "./declaration";
 import { classifierOf, type Classifier } from "./inference/classifier";
@@ -38,14 +39,7 @@ export function declaredStudy(
 
 /** `file` names the text in errors. */
 export function parseNetwork(text: string, file: string): DeclaredNetwork {
-  let json: unknown;
-  try {
-    json = JSON.parse(text.replace(/^\uFEFF/, ""));
-  } catch (error) {
-    throw new InputError(
-      `${file} is not valid JSON (${messageOf(error)}). Correct the file, or the path in network_file.`,
-    );
-  }
+  const json = parseJson(text, file, "Correct the file, or the path in network_file.");
   const parsed = DeclaredNetwork.safeParse(json);
   if (parsed.success) return parsed.data;
   const { path, message } = parsed.error.issues[0];

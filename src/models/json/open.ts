@@ -1,7 +1,8 @@
-import { InputError, messageOf } from "../../contract/errors";
+import { InputError } from "../../contract/errors";
+import { parseJson } from "../../contract/json";
 import { LIMITS } from "../../contract/limits";
 import { REPORT_SUFFIX } from "../../contract/report";
-import { checkNesting, lineAt } from "../../data/whole-file";
+import { checkNesting } from "../../data/whole-file";
 import { AUDIT_SCORES, READABLE_FORMATS } from "../foreign";
 import type { Model } from "../types";
 import { lightgbmModel } from "./lightgbm";
@@ -56,19 +57,11 @@ export function openText(
 function parse(path: string, text: string): unknown {
   try {
     return JSON.parse(text);
-  } catch (error) {
+  } catch {
     // XGBoost and Python write NaN and Infinity, which JSON lacks.
     const repaired = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|Infinity/g, (token) =>
       token === "NaN" ? "null" : token === "Infinity" ? "1e999" : token,
     );
-    if (repaired !== text) return parse(path, repaired);
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position ? `, line ${lineAt(text, Number(position))},` : "";
-    const cause = messageOf(error)
-      .replace(/( in JSON)? at position.*/, "")
-      .replace(/\s+/g, " ");
-    throw new InputError(
-      `${path}${line} is not valid JSON: ${cause}. Correct it, or export the model again.`,
-    );
+    return parseJson(repaired, path, "Correct it, or export the model again.");
   }
 }
