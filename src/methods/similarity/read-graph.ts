@@ -95,6 +95,9 @@ export async function readGraph(
   const dropsUnknown = options.unknown_ids ? options.unknown_ids === "drop" : filtered;
   const refuse = async (row: number, problem: string): Promise<InputError> =>
     new InputError(`${await placeOf(edges, row)}: ${problem}`);
+  // As in a join, 17 and 17.0 are one id.
+  const nodeOf = (id: string): number | undefined =>
+    index.get(id) ?? index.get(/^-?\d+$/.test(id) ? `${id}.0` : id.replace(/^(-?\d+)\.0$/, "$1"));
 
   const graph = new GraphBuilder();
   const weights = new Map<number, number>();
@@ -105,7 +108,7 @@ export async function readGraph(
       const empty = first === null ? ends[0] : second === null ? ends[1] : valued!;
       throw await refuse(row, `${quoted(empty)} is empty. Fill it in, or remove the row.`);
     }
-    const [a, b] = [index.get(first), index.get(second)];
+    const [a, b] = [nodeOf(first), nodeOf(second)];
     if (a === undefined || b === undefined) {
       if (!dropsUnknown) {
         const known = table ? `${quoted(table.key)} of ${table.data.path}` : "graph";

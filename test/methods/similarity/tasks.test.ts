@@ -56,7 +56,7 @@ describe("in a spec", () => {
   test("odd edges are counted, and change nothing", async () => {
     const { find, warnings } = await run(
       "audit a { method: similarity data: people options { edges: friendships unknown_ids: drop } }",
-      { "edges.csv": `${FILES["edges.csv"]}1,0\n0,1\n2,2\n2,9\n` },
+      { "edges.csv": `${FILES["edges.csv"]}1.0,0\n0,1\n2,2\n2,9\n` },
     );
     expect(find("individual_bias").value).toBeCloseTo(
       0.7 ** 2 + 0.35 ** 2 + 0.45 ** 2 + 0.1 ** 2,
