@@ -45,6 +45,10 @@ export async function readOutcomeColumn(
   // Casting a whole column is a pass over the table, which plain outcomes do not need.
   const plain = keys.length <= MOST_NUMERIC_CLASSES && keys.every((key) => /^-?\d+$/.test(key));
   const numeric = plain || (keys.some((key) => /\d/.test(key)) && (await data.isNumeric(name)));
+  // Many fractions are amounts, so the error should name the cell that is not one.
+  const fractions = keys.filter((key) => /^[-+]?\d*[.,]\d+$/.test(key)).length;
+  if (!numeric && fractions > MOST_NUMERIC_CLASSES && data.plan.positive === undefined)
+    await data.numberSql(name);
   if (!numeric && keys.length > MOST_CLASSES) {
     if (/^[-+]?[\d.,]+$/.test(keys[0])) await data.numberSql(name);
     throw new InputError(

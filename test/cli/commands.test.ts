@@ -177,6 +177,13 @@ describe("specs", () => {
     expect((await evenhand(folder, ["check", "a.fair"])).stdout).toContain('"inf". Correct those');
   });
 
+  test("a stray word among amounts is named, with its line", async () => {
+    const rows = Array.from({ length: 24 }, (_, at) => `a,${at}.5,${at}\n`);
+    const folder = folderWith({ "t.csv": `g,p,y\n${rows.join("")}b,#DIV/0!,1\n` });
+    const args = ["audit", "t.csv", "--protected", "g", "--prediction", "p", "--label", "y"];
+    expect((await evenhand(folder, args)).stderr).toMatch(/line 26.*"#DIV\/0!"/);
+  });
+
   test("a misspelt task is not a silent pass", async () => {
     const folder = folderWith({
       "t.csv": TABLE,
