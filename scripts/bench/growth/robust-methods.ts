@@ -50,7 +50,7 @@ export const CASES: GrowthCase[] = [
   },
   onScores("audit aggregates, counted", 30_000),
   onAdult("audit shift", 10_000, WORST),
-  onAdult("audit shift, trees", 1_000, WORST, "xgboost.json"),
+  onAdult("audit shift, trees", 1_000, WORST, "xgboost-categorical.json"),
   onScores("audit shift, changing groups", 3_000, "options { group_cost: 0.5  label_cost: 0.5 }"),
   onScores("audit noisy_groups", 30_000, WORST),
   onAdult("audit influence", 3_000),
