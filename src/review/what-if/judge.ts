@@ -39,7 +39,7 @@ export function judgeOf(scorer: Scorer, cutoff: Cutoff | undefined, outcomes?: O
       ? ["The model breaks ties at random. Edits keep this row's own random number."]
       : []),
   ];
-  if (model.decide && outcomes?.positive) return ownDecisions(scorer, positive, notes);
+  if (model.decide && outcomes?.positive && !cutoff) return ownDecisions(scorer, positive, notes);
 
   const score = ({ columns }: Scores, row: number): number => columns[scoreColumn!][row];
   const numbers = (scores: Scores, row: number): WhatIfOutcome["numbers"] => [
