@@ -29,6 +29,7 @@ export function resultOf(study: Study): MethodResult {
   const confirmed = tested.filter((slice) => slice.confirmed);
   const used = halves.searched.length + halves.heldOut.length;
   const settings = {
+    "Compared by": "each slice against everyone else",
     "Searched for": `${yardstick.worse} ${yardstick.title}`,
     "Searched columns": listOf(names, "and", 60),
     Slices: `up to ${plural(options.depth, "condition")}, and at least ${least.toLocaleString("en-US")} of the searched rows`,
