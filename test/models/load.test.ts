@@ -48,6 +48,8 @@ test.each([
     edited("lightgbm-regression.txt", "=regression", "=regression sqrt"),
     '"regression sqrt"',
   ],
+  ["model.txt", edited("lightgbm-unnamed.txt", /\nthreshold=\S+ /, "\nthreshold="), "whole tree"],
+  ["model.txt", edited("lightgbm-categories.txt", /cat_boundaries=.*/, ""), "whole tree"],
   ["model.txt", edited("lightgbm-unnamed.txt", /Tree=2[^]*/, ""), "end of trees"],
 ])("%s, case %#, is refused with advice", async (name, content, message) => {
   const loading = loadModel(name, folderWith({ [name]: content }));
@@ -106,6 +108,16 @@ test("weights that claim a size they do not have are not lifted", async () => {
     }),
   );
   expect(() => model.lift()).toThrow("cannot be read");
+});
+
+test("trees that lack a threshold are not lifted", async () => {
+  const model = await modelOf(
+    editedGraph("sklearn-forest.onnx", ({ node }) => {
+      const attributes = node.flatMap(({ attribute }) => attribute);
+      attributes.find(({ name }) => name === "nodes_values")!.floats.pop();
+    }),
+  );
+  expect(() => model.lift()).toThrow("differ in length");
 });
 
 test("branches that meet again are followed once", async () => {

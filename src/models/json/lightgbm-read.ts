@@ -182,7 +182,8 @@ function treeOf(path: string, fields: ReadonlyMap<string, string>, index: number
     if (node < 0) return leaves[~node] ?? NaN;
     if (depth > LIMITS.modelDepth)
       unsupported(path, `a tree of over ${plural(LIMITS.modelDepth, "level")}`);
-    if (visited.has(node) || !(features[node] >= 0 && types[node] >= 0))
+    const test = types[node] & 1 ? bounds[thresholds[node] + 1] : thresholds[node];
+    if (visited.has(node) || test === undefined || !(features[node] >= 0 && types[node] >= 0))
       damaged(path, `tree ${index} is not a whole tree`);
     visited.add(node);
     // The decision type's bits: categorical, missing goes left, and two for the kind of missing value.

@@ -4,7 +4,10 @@ import { constant, numbers, rowAxis, sizeOf, variable, type Call, type Rule } fr
 import { Unliftable, type Cells, type Dense, type Value } from "./values";
 
 export const SHAPE_RULES: Record<string, Rule> = {
-  Identity: ({ inputs }) => inputs[0] as Value,
+  Identity: ({ inputs: [value] }) => {
+    if (!value) throw new Unliftable("without an input");
+    return value;
+  },
   Dropout: ({ inputs }) => {
     if (inputs[2] && numbers(inputs[2])[0] !== 0) throw new Unliftable("in training mode");
     return variable(inputs[0]);

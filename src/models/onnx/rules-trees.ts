@@ -62,6 +62,9 @@ function readTrees(node: NodeProto, prefix: string, featureCount: number, factor
     ...["truenodeids", "falsenodeids", "missing_value_tracks_true"],
   ].map((name) => list(`nodes_${name}`));
   const modes = textsOf(node, "nodes_modes") ?? [];
+  const lists = [nodeIds, features, limits, whenTrue, whenFalse, modes];
+  if (lists.some(({ length }) => length !== treeIds.length))
+    throw new Unliftable("trees whose lists of nodes differ in length");
 
   // By tree: each node's place in the lists, and by output, each leaf's weight.
   const trees = new Map<
