@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { LIMITS, sizeText } from "../../src/contract/limits";
+import { modelFacts } from "../../src/models/facts";
 import { evenhand } from "../support/cli";
 import { folderWith } from "../support/folder";
 
@@ -29,7 +30,13 @@ test("docs/limits.md states every limit", () => {
   );
 });
 
-// With the limits lowered, so that small files are past them.
+/** Until the test ends, so that small files are past them. */
+function lower(limits: Partial<Record<Name, number>>) {
+  const usual = { ...LIMITS };
+  onTestFinished(() => void Object.assign(LIMITS, usual));
+  Object.assign(LIMITS, limits);
+}
+
 test.each<[Partial<Record<Name, number>>, string, string | Uint8Array, string]>([
   [{ columns: 2 }, AUDIT, TABLE, "over 2 columns"],
   [{ columns: 2 }, AUDIT, '[{"g": 1, "p": 1, "c": 1}]', "over 2 columns"],
@@ -53,12 +60,18 @@ test.each<[Partial<Record<Name, number>>, string, string | Uint8Array, string]>(
   [{ batchCells: 8 }, SCORE, fixture("models/network-batch-of-eight.onnx"), "over 8 cells"],
   [{ specDepth: 2 }, "run in", "audit a { b { c { } } }", "more than 2 deep"],
 ])("input past %j is refused (case %#)", async (limits, command, content, message) => {
-  const usual = { ...LIMITS };
-  onTestFinished(() => void Object.assign(LIMITS, usual));
-  Object.assign(LIMITS, limits);
+  lower(limits);
   const folder = folderWith({ in: content, "t.csv": TABLE });
   const { status, stderr } = await evenhand(folder, command.split(" "));
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+test("a layer past liftedWidth is scored, but not certified", async () => {
+  lower({ liftedWidth: 2 });
+  const directory = join(import.meta.dirname, "../fixtures/models");
+  expect((await modelFacts("sklearn-network.onnx", directory)).opaque).toContain("over 2 units");
+  const { status } = await evenhand(directory, ["score", "sklearn-network.onnx", "people.csv"]);
+  expect(status).toBe(0);
 });
 
 test.each<[Name, string]>([
