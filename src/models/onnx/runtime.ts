@@ -1,5 +1,6 @@
 /** Runs a graph in onnxruntime-web. */
 import { existsSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema, TensorProto_DataType as DataType, ValueInfoProtoSchema } from "onnx-buf";
 import type * as Ort from "onnxruntime-web";
@@ -19,6 +20,9 @@ export interface Session {
 /** Bounds the runtime's memory, which grows with the rows times the widest layer. */
 const RUN_ROWS = 4096;
 
+/** About how many bytes of a function's code run before V8 optimises it. */
+const [USUAL_BUDGET, PATIENT_BUDGET] = [1_800_000, 100_000_000];
+
 let runtime: Promise<typeof Ort> | undefined;
 
 async function loadRuntime(): Promise<typeof Ort> {
@@ -30,7 +34,22 @@ async function loadRuntime(): Promise<typeof Ort> {
     (extension) => new URL(`ort-wasm-simd-threaded.${extension}`, import.meta.url),
   );
   if (existsSync(wasm)) ort.env.wasm.wasmPaths = { mjs: mjs.href, wasm: wasm.href };
+  // V8 would spend seconds optimising the runtime's huge set-up functions, and the process cannot exit
+  // before it is done. An instance keeps the budget that it starts with, so our kernels are unaffected.
+  setFlagsFromString(`--wasm-tiering-budget=${PATIENT_BUDGET}`);
+  try {
+    await (await operatorSession(ort, "Exp")).release();
+  } finally {
+    setFlagsFromString(`--wasm-tiering-budget=${USUAL_BUDGET}`);
+  }
   return ort;
+}
+
+function operatorSession(ort: typeof Ort, name: string): Promise<Ort.InferenceSession> {
+  const graph = new GraphWriter();
+  const shape = ["rows", "columns"];
+  graph.output("y", graph.node(name, [graph.input("x", "float", shape)]), "float", shape);
+  return ort.InferenceSession.create(graph.toBytes(name), { logSeverityLevel: 4 });
 }
 
 export async function openSession(
@@ -90,12 +109,7 @@ export async function applyOperator(
   columns: readonly Float64Array[],
 ): Promise<Float64Array[]> {
   const ort = await (runtime ??= loadRuntime());
-  if (!operators.has(name)) {
-    const graph = new GraphWriter();
-    const shape = ["rows", "columns"];
-    graph.output("y", graph.node(name, [graph.input("x", "float", shape)]), "float", shape);
-    operators.set(name, ort.InferenceSession.create(graph.toBytes(name), { logSeverityLevel: 4 }));
-  }
+  if (!operators.has(name)) operators.set(name, operatorSession(ort, name));
   const [rows, width] = [columns[0].length, columns.length];
   const cells = new Float32Array(rows * width);
   columns.forEach((column, at) => {
