@@ -2,7 +2,8 @@ import { auditPlan, type AuditRequest } from "../contract/audit-request";
 import { InputError } from "../contract/errors";
 import { CATALOG } from "../methods/catalog";
 import { runPlan } from "../review/run";
-import { columnList, portable, readInputFlags, type InputFlags } from "./flags";
+import { portable } from "../data/paths";
+import { columnList, readInputFlags, type InputFlags } from "./flags";
 import { Destination, type ReportFlags } from "./output";
 import { withProgress, type Terminal } from "./terminal";
 

@@ -1,4 +1,3 @@
-import { sep } from "node:path";
 import type { AuditRequest } from "../contract/audit-request";
 import { InputError } from "../contract/errors";
 
@@ -23,11 +22,6 @@ export async function readInputFlags(flags: InputFlags): Promise<InputRequest> {
         ? undefined
         : (await import("../spec/index")).parseThreshold(threshold),
   };
-}
-
-/** A path as a report keeps it, so that one made on Windows can be verified elsewhere. */
-export function portable(path: string): string {
-  return path.split(sep).join("/");
 }
 
 /** Names separated by commas. One that holds a comma is written in double quotes. */

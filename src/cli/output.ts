@@ -2,7 +2,7 @@ import { dirname, extname, relative, resolve } from "node:path";
 import type { Report } from "../contract/report";
 import { checkOutput, writeOutput } from "../data/output";
 import { renderReport, type Format } from "../view/render";
-import { portable } from "./flags";
+import { portable } from "../data/paths";
 import { EXIT, say, type Terminal } from "./terminal";
 
 export interface OutputFlags {
@@ -43,6 +43,11 @@ export class Destination {
     this.inputs = inputs.map((input) => resolve(terminal.directory, input));
   }
 
+  /** Adds the inputs that only the work has shown. */
+  protect(inputs: readonly string[]): void {
+    this.inputs.push(...inputs.map((input) => resolve(this.terminal.directory, input)));
+  }
+
   /** Refuses a forbidden path before the work, rather than after it. */
   async check(): Promise<void> {
     if (this.path) await checkOutput(this.path, { inputs: this.inputs });
@@ -62,7 +67,7 @@ export class Destination {
   async report(report: Report): Promise<number> {
     const { flags, path, terminal } = this;
     const { directory, stdout } = terminal;
-    this.inputs.push(...report.inputs.map((input) => resolve(directory, input.path)));
+    this.protect(report.inputs.map((input) => input.path));
     const base = path && (portable(relative(dirname(path), directory)) || ".");
     const onScreen = path === undefined && stdout.isTTY === true;
     await this.write(

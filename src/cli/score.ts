@@ -25,6 +25,7 @@ export async function score(
   const rows = await withProgress(terminal, (monitor) =>
     scoreRows(request, terminal.directory, monitor),
   );
+  destination.protect(rows.weightFiles);
   for (const warning of rows.warnings) say(terminal, `warning: ${warning}`);
   const parts = formatOf(flags) === "json" ? json(rows) : csv(rows);
   await destination.write(until(terminal.signal, parts));

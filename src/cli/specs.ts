@@ -1,5 +1,5 @@
 /** `evenhand check` and `evenhand run`. */
-import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { InputError, messageOf } from "../contract/errors";
 import { LIMITS } from "../contract/limits";
 import type { Monitor } from "../contract/progress";
@@ -19,9 +19,9 @@ import {
 } from "../spec/index";
 import { SPLIT_SPEC } from "../spec/syntax/parse";
 import { printable } from "../view/escape";
-import { portable } from "./flags";
 import { Destination, formatOf, type OutputFlags, type ReportFlags } from "./output";
 import { EXIT, say, withProgress, type Terminal } from "./terminal";
+import { leadsOutside, portable } from "../data/paths";
 
 type Spec = CompiledSpec & { readonly file: string };
 
@@ -128,7 +128,7 @@ async function compile(file: string, directory: string, monitor: Monitor): Promi
     monitor.progress({ message: `Checking ${name}` });
   };
   const route = relative(directory, folder);
-  const within = route.split(sep)[0] === ".." || isAbsolute(route) ? folder : directory;
+  const within = leadsOutside(route) ? folder : directory;
   const compiled = await compileWithFacts(
     await decodeText(bytes, file),
     file,

@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, open, realpath, rename, stat, writeFile } from "node:fs/promises";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { InputError } from "../contract/errors";
 import { codeOf, fileProblem } from "./file-problem";
 import { OWN_PREFIX, removeAbandoned, removeAtExit, removeTemporary } from "./leftovers";
+import { leadsOutside } from "./paths";
 
 export interface OutputGuard {
   /** Files that must not be replaced, under any of their names. */
@@ -66,7 +67,7 @@ export async function checkOutput(path: string, guard: OutputGuard = {}): Promis
   const target = await followLinks(resolve(path));
   if (guard.within !== undefined) {
     const route = relative(await followLinks(resolve(guard.within)), target);
-    if (route.split(sep)[0] === ".." || isAbsolute(route)) {
+    if (leadsOutside(route)) {
       throw new InputError(
         `Cannot write ${path}: it is outside ${guard.within}. Choose a path inside that folder.`,
       );

@@ -1,8 +1,9 @@
 /** What every format's `predict` shares: batches, progress, cancellation and unscorable rows. */
 import { setImmediate } from "node:timers/promises";
 import { UNMONITORED, type Monitor } from "../contract/progress";
-import { rowsAt, rowsBetween } from "./coded-text";
+import { rowsBetween } from "./coded-text";
 import { faultyRows } from "./faults";
+import { pickRows } from "./pick-rows";
 import type { ScoringThreads } from "./threads/pool";
 import type { InputColumn, Model } from "./types";
 
@@ -34,7 +35,7 @@ export async function predictInBatches(
     const faulty = faultyRows(model, batch);
     const kept = faulty && [...faulty.keys()].filter((row) => !faulty[row]);
     if (kept?.length === 0) return;
-    const scores = await predict(kept ? batch.map((column) => rowsAt(column, kept)) : batch);
+    const scores = await predict(kept ? batch.map((column) => pickRows(column, kept)) : batch);
     scores.forEach((values, index) => {
       const result = results[index];
       for (let at = 0; at < values.length; at++) {

@@ -51,10 +51,3 @@ export function rowsBetween(column: InputColumn, start: number, end: number): In
   );
   return texts;
 }
-
-export function rowsAt(column: InputColumn, rows: readonly number[]): InputColumn {
-  if (!(column instanceof Float64Array)) return rows.map((row) => column[row]);
-  const picked = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) picked[at] = column[rows[at]];
-  return picked;
-}

@@ -1,7 +1,8 @@
 /** Several specs as one plan, so that one run gives one report. */
-import { dirname, isAbsolute, join, sep } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
 import type { Plan, TaskPlan } from "../contract/plan";
 import { CATALOG } from "../methods/catalog";
+import { portable } from "../data/paths";
 
 export interface PlanPart {
   readonly plan: Plan;
@@ -18,7 +19,6 @@ export interface CombinedPlan {
 export function combinePlans(parts: readonly PlanPart[]): CombinedPlan {
   const namesIn = ({ data, models, tasks }: Plan): string[] =>
     [...data, ...models, ...tasks].map(({ name }) => name);
-  const portable = (file: string): string => file.split(sep).join("/");
   const nameOf = (part: PlanPart, name: string): string =>
     parts.some((other) => other !== part && namesIn(other.plan).includes(name))
       ? `${portable(part.file)}/${name}`

@@ -15,6 +15,8 @@ export interface ScoredRows {
   /** Null in a row that the model could not score. */
   row(index: number): (string | number | null)[];
   readonly warnings: readonly string[];
+  /** The files that hold the model's weights, apart from its own. */
+  readonly weightFiles: readonly string[];
 }
 
 /**
@@ -50,7 +52,12 @@ export async function scoreRows(
       ...outcomes.warnings,
       ...(draws ? await drawWarnings(data, draws) : []),
     ];
-    return { ...rows, rowCount: data.rowCount, warnings };
+    return {
+      ...rows,
+      rowCount: data.rowCount,
+      warnings,
+      weightFiles: scorer.model.weightFiles ?? [],
+    };
   } finally {
     await resources.close();
   }

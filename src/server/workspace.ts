@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, relative, sep } from "node:path";
+import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Range } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
@@ -8,6 +8,7 @@ import { checkSpec, readSpec } from "../spec/analyse";
 import { wantedBy } from "../spec/compile";
 import type { Span } from "../spec/syntax/tree";
 import type { FactCache, Request } from "./facts";
+import { leadsOutside } from "../data/paths";
 
 /** An open document, checked. */
 export interface OpenSpec extends Analysis {
@@ -71,7 +72,7 @@ export class Workspace {
   private folderOf(path: string | undefined): string | undefined {
     const holds = (folder: string): boolean => {
       const route = relative(folder, path ?? "");
-      return path !== undefined && !isAbsolute(route) && route.split(sep)[0] !== "..";
+      return path !== undefined && !leadsOutside(route);
     };
     return this.folders.filter(holds).sort((a, b) => b.length - a.length)[0];
   }

@@ -164,4 +164,8 @@ test("a model's external weights are an input, hashed and never overwritten", as
   await resources.bind({ name: "m", file: `m/${model}`, inputs: ["a", "b", "c"] }, undefined);
   expect((await resources.inputs.list()).map(({ path }) => path)).toContain(`m/${weights}`);
   await expect(new Outputs(resources).write(`m/${weights}`, "")).rejects.toThrow("is an input");
+
+  fs.writeFileSync(join(directory, "t.csv"), "a,b,c\n1,2,3\n");
+  const scored = await evenhand(directory, ["score", `m/${model}`, "t.csv", "-o", `m/${weights}`]);
+  expect(scored).toMatchObject({ status: 2, stderr: expect.stringContaining("is an input") });
 });

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { expect, onTestFinished, test } from "vitest";
 import { predictInBatches } from "../../src/models/batches";
 import { bindModel } from "../../src/models/bind";
-import { rowsAt } from "../../src/models/coded-text";
+import { pickRows } from "../../src/models/pick-rows";
 import { inputColumns } from "../../src/models/feed";
 import { ScoringThreads, type Recipe } from "../../src/models/threads/pool";
 import { FIXTURES, largestGap, modelOf, tableOf } from "./support";
@@ -23,7 +23,7 @@ async function opened(file: string, tableFile = "people.csv") {
   const [model, table] = [await modelOf(file), await tableOf(tableFile, FIXTURES)];
   const scorer = bindModel(model, { columns: table.columns, plan: { name: "m", file } });
   const rows = Array.from({ length: 20_000 }, (_, row) => (row * 7) % table.rowCount);
-  const columns = (await inputColumns(scorer, table)).map((column) => rowsAt(column, rows));
+  const columns = (await inputColumns(scorer, table)).map((column) => pickRows(column, rows));
   const recipe: Recipe = file.endsWith(".onnx")
     ? { kind: "onnx", path: file, bytes: model.content!() as Uint8Array }
     : { kind: "lifted", lifted: model.weights! };

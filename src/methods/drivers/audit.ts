@@ -4,7 +4,7 @@ import type { Dataset } from "../../data/types";
 import { inputColumns } from "../../models/score";
 import type { InputColumn } from "../../models/types";
 import { seededRandom } from "../../numerics/random";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { paceOf } from "../population/pace";
 import { featureNames, readFeature } from "../subgroups/columns";
 import type { MethodContext, MethodFunction } from "../types";

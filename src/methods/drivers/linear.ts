@@ -2,7 +2,7 @@ import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted, Linear } from "../../models/lifted";
 import type { InputColumn } from "../../models/types";
 import { distinctCodes } from "../../numerics/bins";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { VERSIONS, meanGaps, type Sample, type Split } from "./sample";
 
 /**

@@ -6,7 +6,7 @@
 import { shuffle } from "../../learn/batches";
 import type { InputColumn } from "../../models/types";
 import type { Random } from "../../numerics/random";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { FOLDS, VERSIONS, meanGaps, type Sample, type Split } from "./sample";
 
 export interface Sampling {

@@ -1,6 +1,6 @@
 /** The rows that stand for each group, and what every way of splitting a gap gives back. */
 import type { InputColumn } from "../../models/types";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 
 /** Each group's rows are dealt into this many folds, which give the intervals. */
 export const FOLDS = 10;

@@ -14,7 +14,7 @@ import { samplePositions, seededRandom } from "../../numerics/random";
 import { measureCell } from "../cells";
 import { asMeasure } from "../pairs/gaps";
 import { answerLines, sideBySide } from "../pairs/side-by-side";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { readPeople } from "../swaps/people";
 import type { MethodResult } from "../types";
 import { consistency, rateGaps, swapConsistency } from "./consistency";

@@ -15,7 +15,7 @@ import type { Lifted } from "../../models/lifted";
 import { sigmoid, softplus } from "../../models/link";
 import { axesOf } from "../../numerics/symmetric";
 import { dot, largest } from "../../numerics/vectors";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import type { People } from "../swaps/people";
 import { Attack, type AttackOptions } from "./attack";
 import { transfer, type Metric, type Vectors } from "./metric";

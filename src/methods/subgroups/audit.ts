@@ -1,7 +1,7 @@
 import { InputError } from "../../contract/errors";
 import { quoted } from "../../contract/words";
 import type { Dataset } from "../../data/types";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { paceOf } from "../population/pace";
 import type { MethodContext, MethodFunction } from "../types";
 import { featureNames, readFeature, roleOf } from "./columns";

@@ -7,7 +7,7 @@ import { isProbability, outcomeArrays, type Cutoff, type Outcomes } from "../../
 import { drawUniform } from "../../models/repair/draws";
 import { inputColumns } from "../../models/score";
 import type { InputColumn, Scorer } from "../../models/types";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import type { SwapOptions } from "./declaration";
 
 /** NaN where the model gave no answer. */

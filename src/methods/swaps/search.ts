@@ -4,7 +4,7 @@ import { InputError } from "../../contract/errors";
 import type { Monitor } from "../../contract/progress";
 import { listOf, plural } from "../../contract/words";
 import type { InputColumn } from "../../models/types";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import type { Axis, Target } from "./axes";
 import { answersFor, lossOf, type Answers, type People } from "./people";
 import type { Offer } from "./transport";

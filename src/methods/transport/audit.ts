@@ -8,7 +8,7 @@ import type { Matrix } from "../../learn/matrix";
 import { isProbability } from "../../measures/outcomes";
 import { countAtOrBelow } from "../../numerics/distribution";
 import { labelled, readPeople, type People } from "../dependence/people";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { featureNames } from "../subgroups/columns";
 import type { MethodContext, MethodFunction } from "../types";
 import { costAdvice, costMeasures, solveBatches } from "./batches";

@@ -11,7 +11,7 @@ import { sum } from "../../numerics/vectors";
 import { labelled, peopleOf, scored } from "../dependence/people";
 import { goalOf, openTrainees, untestedWarnings, type Trainees } from "../dependence/trainees";
 import type { Aim, FitContext, FitFunction, TestRows } from "../fitting";
-import { pickRows } from "../pick-rows";
+import { pickRows } from "../../models/pick-rows";
 import { aimValue, comparedLabels, shortfall, type Wish } from "../training/aims";
 import { fitPenalised } from "../training/penalised";
 import type { MethodResult } from "../types";

@@ -1,4 +1,4 @@
-import { posix } from "node:path";
+import { dirname, join } from "node:path";
 import { toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema, TensorProto_DataType as DataType } from "onnx-buf";
 import { InputError } from "../../contract/errors";
@@ -18,6 +18,7 @@ import { openSession, type Session } from "./runtime";
 import { withShortcut } from "./shortcut";
 import { trace } from "./trace";
 import { widthOf, type Usage } from "./values";
+import { portable } from "../../data/paths";
 
 const ANY_WHOLE = WHOLE_RANGES.get(DataType.INT64);
 
@@ -54,7 +55,7 @@ export async function openOnnx(path: string, bytes: Uint8Array, folder?: string)
   const runQuickly = withShortcut(run, () => model.lift());
   const model: Model = {
     path,
-    weightFiles: file.weightFiles.map((name) => posix.join(posix.dirname(path), name)),
+    weightFiles: file.weightFiles.map((name) => portable(join(dirname(path), name))),
     format: "ONNX",
     task: !classes ? "regression" : classes.length === 2 ? "binary" : "multiclass",
     classes,

@@ -1,5 +1,5 @@
 import { realpath, stat } from "node:fs/promises";
-import { isAbsolute, relative, resolve, sep } from "node:path";
+import { relative, resolve } from "node:path";
 import { fromBinary } from "@bufbuild/protobuf";
 import {
   ModelProtoSchema,
@@ -14,6 +14,7 @@ import { quoted } from "../../contract/words";
 import { readWhole } from "../../data/whole-file";
 import { AUDIT_SCORES, READABLE_FORMATS } from "../foreign";
 import { hasCycle, nodesWithin } from "./graph";
+import { leadsOutside } from "../../data/paths";
 
 export type OnnxFile = ModelProto & { graph: GraphProto };
 
@@ -88,7 +89,7 @@ async function readBeside(
     throw new InputError(`${start}, but must hold them all. Export it again.`);
   const checkInside = (root: string, target: string): void => {
     const route = relative(root, target);
-    if (route.split(sep)[0] !== ".." && !isAbsolute(route)) return;
+    if (!leadsOutside(route)) return;
     throw new InputError(
       `${start}, outside its own folder. Export it with the weights beside it, or inside it.`,
     );

@@ -4,7 +4,7 @@
  * give the runtime's very bits on a sample of every batch. Otherwise the runtime scores the batch.
  */
 import { InputError } from "../../contract/errors";
-import { rowsAt } from "../coded-text";
+import { pickRows } from "../pick-rows";
 import { rawOutputs } from "../evaluate";
 import type { Lifted } from "../lifted";
 import type { InputColumn } from "../types";
@@ -30,9 +30,9 @@ export function withShortcut(run: Run, lift: () => Lifted, worthRows = WORTH_ROW
     const raw = rawOutputs(lifted, columns, true);
     if (raw.some((column) => column.includes(NaN))) return undefined;
     const rows = spread(columns[0].length, ending ? CHECKING_ROWS : CHOOSING_ROWS);
-    const expected = await run(columns.map((column) => rowsAt(column, rows)));
+    const expected = await run(columns.map((column) => pickRows(column, rows)));
     const sample = (all: readonly Float64Array[]): Float64Array[] =>
-      all.map((column) => rowsAt(column, rows) as Float64Array);
+      all.map((column) => pickRows(column, rows));
     for (const each of ending ? [] : ENDINGS) {
       if (!identical(await each(sample(raw)), expected)) continue;
       ending = each;

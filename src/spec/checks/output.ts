@@ -1,10 +1,11 @@
 /** Checks where a task would write. The engine checks again, with links resolved, when it writes. */
-import { dirname, isAbsolute, relative, resolve, sep, win32 } from "node:path";
+import { dirname, isAbsolute, relative, resolve, win32 } from "node:path";
 import { quoted } from "../../contract/words";
 import { stringText } from "../literals";
 import type { Problems } from "../problems";
 import type { Mention, ReadBlock } from "../reading";
 import type { Scope } from "../scope";
+import { leadsOutside } from "../../data/paths";
 
 export function checkOutput(
   task: ReadBlock,
@@ -38,7 +39,7 @@ function checkPlace(
     scope.blocks.find((block) => filesOf(block, kind).some((each) => isTarget(each.atom.text))),
   );
 
-  if (elsewhere || isAbsolute(route) || route.split(sep)[0] === "..") {
+  if (elsewhere || leadsOutside(route)) {
     const meant = stringText(win32.basename(output));
     const message =
       `${quoted(output)} is outside ${within === undefined ? "this spec's folder" : "the workspace"}. ` +

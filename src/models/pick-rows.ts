@@ -1,4 +1,4 @@
-import type { InputColumn } from "../models/types";
+import type { InputColumn } from "./types";
 
 /** The cells of a column at these positions. */
 export function pickRows(column: Float64Array, rows: ArrayLike<number>): Float64Array;
