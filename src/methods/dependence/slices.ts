@@ -210,36 +210,65 @@ function added(
 }
 
 function ksTerms(
-  { slices, strata }: Slicing,
+  { attribute, slices, strata }: Slicing,
   { score, weight }: People,
   values: Float64Array,
 ): KsTerm[][] {
   return strata.map(({ name: among, rows }) => {
     const [scores, weights, own] = [score, weight, values].map((column) => take(column, rows));
-    const total = sum(weights);
-    return slices.map(({ name, low, high }): KsTerm => {
-      let [inside, count, squares, otherSquares] = [0, 0, 0, 0];
-      for (let at = 0; at < rows.length; at++) {
-        if (own[at] >= low && own[at] <= high) {
-          inside += weights[at];
-          squares += weights[at] * weights[at];
-          count++;
-        } else otherSquares += weights[at] * weights[at];
-      }
-      if (count === 0 || count === rows.length)
-        return { name: name + among, distance: undefined, noise: 0 };
-      let [gap, distance] = [0, 0];
-      const [up, down] = [1 / inside - 1 / total, -1 / total];
-      for (let at = 0; at < rows.length - 1; at++) {
-        gap += weights[at] * (own[at] >= low && own[at] <= high ? up : down);
-        if (Math.abs(gap) > distance && scores[at] !== scores[at + 1]) distance = Math.abs(gap);
-      }
-      return {
-        name: name + among,
-        distance,
-        noise: Math.sqrt(squares * up * up + otherSquares * down * down),
-      };
-    });
+    // Groups do not overlap, so one pass serves them all. Deciles do.
+    const found = attribute.keys
+      ? distancesToAll(scores, weights, own, slices.length)
+      : slices.flatMap(({ high }) => {
+          const codes = own.map((value) => (value <= high ? 0 : -1));
+          return distancesToAll(scores, weights, codes, 1);
+        });
+    return found.map((term, at) => ({ ...term, name: slices[at].name + among }));
+  });
+}
+
+/** From each coded part's scores, which ascend, to everyone's. A negative code is in no part. */
+function distancesToAll(
+  scores: Float64Array,
+  weights: Float64Array,
+  codes: Float64Array,
+  parts: number,
+): Omit<KsTerm, "name">[] {
+  const [inside, counts, squares, passed, widest] = [0, 1, 2, 3, 4].map(
+    () => new Float64Array(parts),
+  );
+  let [total, allSquares] = [0, 0];
+  for (let at = 0; at < codes.length; at++) {
+    const part = codes[at];
+    total += weights[at];
+    allSquares += weights[at] * weights[at];
+    if (part < 0) continue;
+    inside[part] += weights[at];
+    squares[part] += weights[at] * weights[at];
+    counts[part]++;
+  }
+  // A part's gap is least just before one of its scores, and greatest just after.
+  let everyone = 0;
+  for (let start = 0, end = 0; start < codes.length; start = end) {
+    const before = everyone / total;
+    for (; end < codes.length && (end === start || scores[end] === scores[start]); end++) {
+      const part = codes[end];
+      everyone += weights[end];
+      if (part < 0) continue;
+      widest[part] = Math.max(widest[part], before - passed[part] / inside[part]);
+      passed[part] += weights[end];
+    }
+    for (let at = start; at < end; at++) {
+      const part = codes[at];
+      if (part < 0) continue;
+      widest[part] = Math.max(widest[part], passed[part] / inside[part] - everyone / total);
+    }
+  }
+  return Array.from(widest, (distance, part) => {
+    if (counts[part] === 0 || counts[part] === codes.length)
+      return { distance: undefined, noise: 0 };
+    const [up, others] = [1 / inside[part] - 1 / total, Math.max(0, allSquares - squares[part])];
+    return { distance, noise: Math.sqrt(squares[part] * up * up + others / total ** 2) };
   });
 }
 

@@ -69,6 +69,19 @@ describe("the measures", () => {
     }
   });
 
+  it("add up several groups with tied scores, as enumeration does", () => {
+    const random = seededRandom(2);
+    const group = Array.from({ length: 60 }, (_, row) => (row % 5) - 1);
+    const score = group.map((own) => Math.floor(6 * random()) + (own % 2));
+    const below = (some: number[], x: number) => mean(some.map((own) => +(own <= x)));
+    const distances = [0, 1, 2, 3].map((wanted) => {
+      const own = score.filter((_, row) => group[row] === wanted);
+      return Math.max(...score.map((x) => Math.abs(below(own, x) - below(score, x))));
+    });
+    const people = peopleWith(score, group);
+    expect(ksValue(slicing(people), people)).toBeCloseTo(4 * mean(distances), 12);
+  });
+
   it("count a weight of 2 as two rows", () => {
     const copied = peopleWith([0.1, 0.1, 0.6, 0.4, 0.9], [0, 0, 0, 1, 1]);
     const weighed = peopleWith([0.1, 0.6, 0.4, 0.9], [0, 0, 1, 1], {
