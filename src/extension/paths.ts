@@ -1,15 +1,10 @@
-import { isAbsolute, relative, resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import type { Plan } from "../contract/plan";
 import { portable } from "../data/paths";
 
 /** The way from a folder to `target`, with forward slashes so that it holds on every platform. */
 export function pathFrom(folder: string, target: string): string {
   return portable(relative(folder, target)) || ".";
-}
-
-export function isInside(folder: string, target: string): boolean {
-  const way = pathFrom(folder, target);
-  return way !== ".." && !way.startsWith("../") && !isAbsolute(way);
 }
 
 /** The tables and models that a plan names, as absolute paths. */

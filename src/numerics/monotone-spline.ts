@@ -8,11 +8,6 @@ export interface SplineShape {
   readonly knots: number;
 }
 
-/** An intercept, then a rise of at least 0 for each I-spline. */
-export interface Spline extends SplineShape {
-  readonly rises: Float64Array;
-}
-
 export interface SmoothLoss {
   value(raw: number, target: number): number;
   slope(raw: number, target: number): number;

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { GROUP_MEASURES, type MeasureDeclaration } from "../../contract/measures";
 import type { MethodDeclaration, Paper } from "../../contract/method";
+import { marginOptions } from "../margins/options";
 import * as option from "../options";
 import { strengthOption, trainingOptions } from "../training/options";
 import { blind, continuous, LARGEST } from "./options";
@@ -108,6 +109,14 @@ const criticOptions = z.strictObject({
     .describe(
       "The critic reads the last hidden layer rather than the score, so that the layer itself is fair.",
     ),
+  reconstruction: z
+    .number()
+    .min(0)
+    .default(0)
+    .describe(
+      "With `representation`, the weight of a decoder's squared error in rebuilding the inputs from that layer and the attributes.",
+    ),
+  ...marginOptions,
   critic_hidden: criticHidden,
   critic_steps: z
     .int()

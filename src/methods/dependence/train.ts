@@ -8,13 +8,16 @@ import { distributionOf, varianceOf } from "../../numerics/distribution";
 import { seededRandom } from "../../numerics/random";
 import { sum } from "../../numerics/vectors";
 import type { Aim, FitContext, FitFunction, TestRows } from "../fitting";
+import { asksForMargins, marginHook } from "../margins/hook";
 import { paceOf } from "../population/pace";
 import type { Wish } from "../training/aims";
+import { penalisedGroupings } from "../training/groupings";
 import { fitPenalised } from "../training/penalised";
 import type { MethodResult } from "../types";
 import { adversaryOf, type Game } from "./adversary";
 import { frequencyBeta, learnedBeta, type Beta } from "./beta";
 import { DEPENDENCE_MEASURES, type CriticOptions } from "./declaration";
+import { decoderOf } from "./decoder";
 import { everyRow, peopleOf, scored, somePeople, type People } from "./people";
 import {
   bestSnapshot,
@@ -41,6 +44,11 @@ export const trainCritic: FitFunction<CriticOptions> = async (context) => {
       "`representation` makes a hidden layer fair, and `hidden: none` has none. Remove one of the two.",
     );
   }
+  if (options.reconstruction > 0 && !options.representation) {
+    throw new InputError(
+      "`reconstruction` rebuilds the inputs from a fair hidden layer. Add `representation: true`, or remove it.",
+    );
+  }
   const trainees = await openTrainees(context);
   const { trainer, all } = trainees;
   const games = await gamesOf(context, trainees.fit);
@@ -55,6 +63,10 @@ export const trainCritic: FitFunction<CriticOptions> = async (context) => {
     op: "<=",
   }));
   const snapshots: Snapshot[] = [];
+  const rates = games.some(({ givenOutcome }) => givenOutcome) ? "odds" : "parity";
+  const margins =
+    asksForMargins(options) &&
+    marginHook(trainer.rows.fit, penalisedGroupings(trainer, aims), rates, options);
 
   const trainAt = async (
     strength: number,
@@ -67,7 +79,8 @@ export const trainCritic: FitFunction<CriticOptions> = async (context) => {
       ...from,
       optimiser: { ...settings.optimiser, rate: options.learning_rate ?? MODEL_RATE },
       hooks: (run) => ({
-        ...gameHooks(trainees, games, strength, options.representation, run),
+        ...gameHooks(trainees, games, strength, options, run),
+        ...margins,
         afterStep: ({ step }) => {
           if ((step + 1) % SNAPSHOT_EVERY === 0)
             own.push(snapshotOf(run.model.toBody(), trainees, aims, shows));
@@ -147,7 +160,7 @@ function gameHooks(
   { fit, locate }: Trainees,
   games: readonly Game[],
   strength: number,
-  representation: boolean,
+  { representation, reconstruction }: CriticOptions,
   run: Context,
 ): Hooks {
   const mean = sum(fit.outcome!.map((each, row) => each * fit.weight[row])) / sum(fit.weight);
@@ -161,6 +174,7 @@ function gameHooks(
   };
   const width = representation ? run.model.layers.at(-1)!.weights.rows : 1;
   const adversaries = games.map((game) => adversaryOf(fit, width, game, run));
+  const decode = reconstruction > 0 ? decoderOf(fit, run) : undefined;
   return {
     loss: fit.amounts
       ? ({ outputs, targets }) => ops.divide(ops.abs(ops.subtract(outputs, targets)), deviation)
@@ -169,10 +183,13 @@ function gameHooks(
       const { places, positions } = locate(batch.rows);
       if (places.length < 2) return undefined;
       const signal = ops.gatherRows(signalOf(batch), places);
-      return ops.multiply(
+      const unfairness = ops.multiply(
         adversaries.map((each) => each.penalty(signal, positions)).reduce((a, b) => ops.add(a, b)),
         strength,
       );
+      if (!decode) return unfairness;
+      const error = decode(signal, ops.gatherRows(batch.inputs, places), positions);
+      return ops.add(unfairness, ops.multiply(error, reconstruction));
     },
   };
 }

@@ -4,17 +4,10 @@ import type { View } from "../../contract/views";
 import { groupName, groupingName, listOf } from "../../contract/words";
 import type { Hooks } from "../../learn/training";
 import type { FitContext, FitFunction } from "../fitting";
-import { marginLoss } from "../margins/loss";
-import { countCells, marginsOf, offsetsOf } from "../margins/margins";
+import { marginHook } from "../margins/hook";
 import type { Sample } from "../monotone/sample";
-import { batchSizeFor, type Cells } from "../training/batch-size";
-import {
-  comparedCells,
-  comparesRates,
-  criterionOf,
-  describeCells,
-  finestOf,
-} from "../training/groupings";
+import { batchSizeFor } from "../training/batch-size";
+import { comparedCells, comparesRates, criterionOf, describeCells } from "../training/groupings";
 import { ownMeasures, sampleOf } from "../training/own-measures";
 import { fitPenalised, type Penalty } from "../training/penalised";
 import { seedSpread } from "../training/seeds";
@@ -52,7 +45,9 @@ export const trainKde: FitFunction<KdeOptions> = async (context) => {
       const { fit } = own.rows;
       const terms = compared.map((cells) => termOf(fit, cells));
       const rates = rateHooks(fit, terms, { ...options, ...kernel, strength });
-      const hooks = (): Hooks => ({ ...rates(), ...marginHook(own, compared, options) });
+      const groupings = compared.map(({ grouping }) => grouping);
+      const margins = marginHook(fit, groupings, criterionOf(compared), options);
+      const hooks = (): Hooks => ({ ...rates(), ...margins });
       return own.run({ ...own.settings(STEPS, batchSize, STEPS), ...from, hooks });
     },
   });
@@ -100,20 +95,6 @@ function checkClasses({ options, task }: FitContext<KdeOptions>): void {
       "`seeds`, `class_margin` and `cell_margin` are for yes-or-no labels. Leave them out, or leave out `classes`.",
     );
   }
-}
-
-/** Margins for small cells, as `train margins` has them, where the options ask for any. */
-function marginHook(
-  { rows: { fit } }: Trainer,
-  compared: readonly Cells[],
-  options: KdeOptions,
-): Hooks {
-  const { class_margin = 0, cell_margin = 0, scale } = options;
-  if (class_margin + cell_margin === 0) return {};
-  const grouping = finestOf(compared.map((cells) => cells.grouping));
-  const settings = { ...options, class_margin, cell_margin, criterion: criterionOf(compared) };
-  const offsets = offsetsOf(fit, grouping, marginsOf(countCells(fit, grouping), settings));
-  return { loss: (batch) => marginLoss(batch.outputs, batch, { offsets, scale }) };
 }
 
 function densities(sample: Sample, { threshold, bandwidth }: Kernel): View[] {

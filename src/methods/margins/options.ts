@@ -27,3 +27,5 @@ export const marginOptions = {
     ),
   scale: z.number().positive().max(1000).default(30).describe("Turns a margin into log-odds."),
 };
+
+export type MarginOptions = z.infer<z.ZodObject<typeof marginOptions>>;

@@ -248,6 +248,17 @@ describe("train critic", () => {
     expect(value("mean_absolute_error")).toBeLessThan(1.5);
   });
 
+  it("makes a hidden layer fair with margins and a decoder", async () => {
+    const fair = "hidden: 4  representation: true  reconstruction: 0.5  strength: 24";
+    const { value } = await train("y", `${fair}  class_margin: 0.05  cell_margin: 0.05`);
+    expect(value("ks_dependence")).toBeLessThan(0.12);
+    expect(value("auc")).toBeGreaterThan(0.8);
+    // Margins push the two classes' scores apart.
+    expect(value("calibration_error")).toBeGreaterThan(
+      2 * (await train("y", fair)).value("calibration_error"),
+    );
+  });
+
   it("equalises scores within labels", async () => {
     const options = "hidden: none  criterion: separation  beta: frequency  strength: 16";
     const { value } = await train("y", options);
@@ -256,6 +267,8 @@ describe("train critic", () => {
   });
 
   it("refuses options that do not go together", async () => {
+    expect((await train("y", "reconstruction: 1")).task.error).toContain("representation: true");
+    expect((await train("amount", "class_margin: 0.1")).task.error).toContain("yes-or-no");
     const counted = await train("amount", "criterion: separation  beta: frequency");
     expect(counted.task.error).toContain("beta: learned");
     expect((await train("y", "hidden: none  representation: true")).task.error).toContain(
