@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startCodeServer } from "../test/editor/code-server";
 import { findChromium, findCodeServer } from "../test/editor/editors";
+import { button } from "../test/editor/gestures";
 import { launchBrowser, Workbench } from "../test/editor/workbench";
 
 const root = join(import.meta.dirname, "..");
@@ -35,10 +36,14 @@ server.configure({
 const browser = await launchBrowser(chromium);
 try {
   const viewport = { width: 1360, height: 900 };
-  const editor = new Workbench(await browser.newPage({ viewport, deviceScaleFactor: 1.5 }));
+  const editor = new Workbench(await browser.newPage({ viewport, deviceScaleFactor: 1.25 }));
   await editor.open(server.origin, folder);
   await showAudit(editor);
   await capture(editor, "audit");
+  await showWhatIf(editor);
+  await capture(editor, "what-if");
+  await showFixes(editor);
+  await capture(editor, "fixes");
   await editor.closeEditors();
   await showSpec(editor);
   await capture(editor, "spec");
@@ -55,6 +60,23 @@ async function showAudit(editor: Workbench): Promise<void> {
   await editor.question("Which outcome do people want?");
   await editor.input.press("Enter");
   await editor.panel.getByRole("button", { name: "Save report" }).waitFor();
+}
+
+async function showWhatIf(editor: Workbench): Promise<void> {
+  await button(editor, "Black").first().click();
+  await button(editor, "What if: Row 92").click();
+  await editor.panel.getByLabel("consumer_credit_history", { exact: true }).fill("2");
+  await editor.panel.getByText("The score goes from").waitFor();
+  await editor.page.setViewportSize({ width: 1360, height: 640 });
+}
+
+async function showFixes(editor: Workbench): Promise<void> {
+  await editor.page.setViewportSize({ width: 1360, height: 900 });
+  await button(editor, "Close").last().click();
+  await editor.panel.locator(".what-if").waitFor({ state: "detached" });
+  await button(editor, "Close").click();
+  await button(editor, "Compare fixes").click();
+  await button(editor, "Save as spec").waitFor({ timeout: 180_000 });
 }
 
 async function showSpec(editor: Workbench): Promise<void> {
