@@ -26,6 +26,8 @@ export interface CodeServer {
   origin: string;
   /** The folder that the VSIX was unpacked into. */
   extension: string;
+  /** The folder of the editor's logs and output channels. */
+  logs: string;
   configure(settings: object): void;
   /** The engine processes that the extension itself, not its language server, has started. */
   workers(): number[];
@@ -101,7 +103,14 @@ export async function startCodeServer(
       .map(({ pid }) => pid);
   };
   const installed = readdirSync(extensions).find((name) => name.startsWith("evenhand."))!;
-  return { origin, extension: join(extensions, installed), configure, workers, stop };
+  return {
+    origin,
+    logs: join(user, "logs"),
+    extension: join(extensions, installed),
+    configure,
+    workers,
+    stop,
+  };
 }
 
 function descendants(root: number) {

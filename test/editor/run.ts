@@ -1,4 +1,8 @@
-/** Tests the packaged extension in a real editor, after a build: tsx test/editor/run.ts [--dist DIR] */
+/**
+ * Tests the packaged extension in a real editor, after a build: tsx test/editor/run.ts [--dist DIR]
+ * With --long it takes the slower tours instead.
+ */
+import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,8 +15,12 @@ import type { BrowserContext } from "playwright-core";
 import { type CodeServer, startCodeServer } from "./code-server";
 import { type CodeServerInstall, findChromium, findCodeServer, findDesktop } from "./editors";
 import { PATIENCE_MS } from "./eventually";
+import { tourTrust, tourWalkthrough } from "./tour-arrival";
 import { tourAudit } from "./tour-audit";
+import { tourModels } from "./tour-models";
 import { tourSpec } from "./tour-spec";
+import { tourStopping } from "./tour-stopping";
+import { prepareWarehouse } from "./tour-warehouse";
 import { launchBrowser, Workbench } from "./workbench";
 import { makeWorkspace, ROOT } from "./workspace";
 
@@ -27,7 +35,8 @@ export interface Tour {
   cli(...args: string[]): string;
 }
 
-const { values } = parseArgs({ options: { dist: { type: "string" } } });
+const { values } = parseArgs({ options: { dist: { type: "string" }, long: { type: "boolean" } } });
+const { long = false } = values;
 const dist = resolve(values.dist ?? join(ROOT, "dist"));
 const [desktop, codeServer, chromium] = [await findDesktop(), findCodeServer(), findChromium()];
 
@@ -60,7 +69,8 @@ try {
       external: ["vscode"],
     });
   });
-  if (desktop) await withSuite("desktop VS Code", (folder) => suiteOnDesktop(desktop, folder));
+  if (desktop && !long)
+    await withSuite("desktop VS Code", (folder) => suiteOnDesktop(desktop, folder));
   if (codeServer && chromium) await onCodeServer(codeServer, chromium);
 } catch (error) {
   console.error((error as Error).stack);
@@ -79,7 +89,7 @@ async function step(name: string, action: () => Promise<void>) {
 }
 
 async function onCodeServer(install: CodeServerInstall, executable: string) {
-  const folder = makeWorkspace(join(scratch, "projects/tour"));
+  const folder = makeWorkspace(join(scratch, "projects/tour"), long);
   const cli = (...args: string[]) => {
     const options = { cwd: folder, encoding: "utf8", maxBuffer: 1e8 } as const;
     const { status, stdout, stderr } = spawnSync(
@@ -96,20 +106,35 @@ async function onCodeServer(install: CodeServerInstall, executable: string) {
     ),
   );
 
-  const server = await startCodeServer(install, vsix, join(scratch, "home"));
+  const server = await startCodeServer(
+    install,
+    vsix,
+    join(scratch, "home"),
+    long ? [] : ["--disable-workspace-trust"],
+  );
   const browser = await launchBrowser(executable);
   try {
     const context = await browser.newContext({ viewport: { width: 1500, height: 950 } });
     const editor = new Workbench(await context.newPage());
+    const tours = long
+      ? [
+          tourTrust,
+          tourStopping,
+          await prepareWarehouse({ folder, server }),
+          tourModels,
+          tourWalkthrough,
+        ]
+      : [tourAudit, tourSpec];
     await step("the editor opens", () => editor.open(server.origin, folder));
     const picture = (name: string) =>
       editor.page.screenshot({ path: join(ROOT, `out/editor-${name}.png`) });
-    await tourAudit({ step, editor, server, folder, cli, picture });
-    await tourSpec({ step, editor, server, folder, cli, picture });
+    for (const tour of tours) await tour({ step, editor, server, folder, cli, picture });
+    await step("no page broke its content security policy", async () =>
+      assert.deepEqual(editor.violations, []),
+    );
     await editor.page.close();
-    // Inside the folder that the tour has trusted.
-    if (!desktop)
-      await withSuite("code-server", (inner) => suiteOnCodeServer(context, server, inner), folder);
+    if (!desktop && !long)
+      await withSuite("code-server", (inner) => suiteOnCodeServer(context, server, inner));
   } catch (error) {
     const picture = join(ROOT, "out/editor-failure.png");
     const page = browser.contexts()[0]?.pages().at(-1);
@@ -123,14 +148,14 @@ async function onCodeServer(install: CodeServerInstall, executable: string) {
   }
 }
 
-async function withSuite(host: string, run: (folder: string) => Promise<void>, parent = scratch) {
-  const folder = makeWorkspace(join(parent, "suite"));
+async function withSuite(host: string, run: (folder: string) => Promise<void>) {
+  const folder = makeWorkspace(join(scratch, "suite"));
   await step(`the suite inside ${host}`, () =>
     run(folder).finally(() => {
-      const ran = readdirSync(parent).includes("suite.log");
+      const ran = readdirSync(scratch).includes("suite.log");
       if (!ran) throw new Error(`The suite did not start in ${host}.`);
       process.stdout.write(
-        readFileSync(join(parent, "suite.log"), "utf8").replace(/^(?=.)/gm, "  "),
+        readFileSync(join(scratch, "suite.log"), "utf8").replace(/^(?=.)/gm, "  "),
       );
     }),
   );

@@ -107,11 +107,14 @@ const CASES: Record<string, () => Promise<void>> = {
 export async function run(): Promise<void> {
   let failures = 0;
   for (const [name, check] of Object.entries(CASES)) {
+    const start = performance.now();
     const failure = await check().catch((error: Error) => error.stack ?? String(error));
     if (failure) failures++;
     appendFileSync(
       join(folder(), "../suite.log"),
-      failure ? `✗ ${name}\n${failure}\n` : `✓ ${name}\n`,
+      failure
+        ? `✗ ${name}\n${failure}\n`
+        : `✓ ${name} (${((performance.now() - start) / 1000).toFixed(1)} s)\n`,
     );
   }
   if (failures > 0) throw new Error(`${failures} cases failed.`);

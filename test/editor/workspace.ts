@@ -29,10 +29,24 @@ audit typo {
 }
 `;
 
-export function makeWorkspace(folder: string): string {
+const CREDIT = {
+  evenhand: 1,
+  kind: "linear",
+  weights: { salary: 0.1, sex: { F: 0, M: 1 } },
+  bias: -5.05,
+};
+
+const PROOF = `model credit { file: "credit.json" }
+
+certify same { model: credit  protected: sex  domain { salary: 0..100  sex: F, M } }
+`;
+
+export function makeWorkspace(folder: string, withReference = false): string {
   cpSync(join(ROOT, "examples/mortgage"), join(folder, "mortgage"), { recursive: true });
   writeFileSync(join(folder, "hires.csv"), HIRES);
   writeFileSync(join(folder, "hiring.fair"), HIRING_SPEC);
+  writeFileSync(join(folder, "credit.json"), JSON.stringify(CREDIT));
+  writeFileSync(join(folder, "proof.fair"), PROOF);
   writeFileSync(
     join(folder, "column.fair"),
     'data d { file: "hires.csv"  prediction: hired  protected: sx }\naudit a { data: d }\n',
@@ -41,7 +55,7 @@ export function makeWorkspace(folder: string): string {
     mkdirSync(join(folder, name));
     for (const path of paths) cpSync(join(reference, path), join(folder, name, basename(path)));
   };
-  if (hasReference) {
+  if (withReference && hasReference) {
     copy(
       "adult",
       "data/adult/adult-test.csv",
