@@ -33,6 +33,8 @@ export async function* inputBatches(scorer: Scorer, table: Table): AsyncIterable
 }
 
 async function* cellBatches(scorer: Scorer, table: Table, size: number): AsyncIterable<Cells[]> {
+  // The stored scores of a repair read no column.
+  if (scorer.inputs.length === 0) return yield [];
   const readers: Reader[] = [];
   for (const input of scorer.inputs) {
     const name = table.column(input.name, "model input");

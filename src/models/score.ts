@@ -51,7 +51,7 @@ async function scoreAnew(
   const outputs = new Map<string, Float64Array>();
   let start = 0;
   for await (const cells of inputBatches(scorer, table)) {
-    const rows = cells[0].length;
+    const rows = cells[0]?.length ?? table.rowCount;
     inspections.forEach((each, at) => each.add(cells[at]));
     // A table that is coded in another way is named as such, before the model can refuse it.
     if (start + rows === table.rowCount) warningsSoFar();
