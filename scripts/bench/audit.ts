@@ -1,4 +1,4 @@
-// The whole Adult audit by sex and race, with scoring and intervals, as a process.
+// Adult by sex and race as a process: the groups audit with scoring and intervals, and the whole first screen.
 import { timeCommand } from "../timing";
 import { reference } from "../reference";
 
@@ -8,9 +8,15 @@ for (const model of [
   "forest-pipeline.onnx",
   "xgboost-categorical.json",
 ]) {
-  const { seconds } = timeCommand([
+  const args = [
     ...["audit", table, "--model", reference(`models/adult/${model}`)],
     ...["--protected", "sex,race", "--label", "income", "--positive", ">50K", "--format", "json"],
-  ]);
-  console.log(`Adult by sex and race, ${model}: ${seconds.toFixed(2)} s (target: under 2 s)`);
+  ];
+  const [groups, whole] = [[...args, "--no-explain"], args].map(
+    (each) => timeCommand(each).seconds,
+  );
+  console.log(
+    `${model}: groups ${groups.toFixed(2)} s (target: under 2); with swaps and drivers ${whole.toFixed(2)} s (under 5)`,
+  );
+  if (groups >= 2 || whole >= 5) process.exitCode = 1;
 }

@@ -15,8 +15,8 @@ export type Batch = readonly (Float64Array | CodedText)[];
 /** A thread says "ready" once, and then answers each batch in turn. */
 export type Answer = "ready" | Float64Array[];
 
-/** About what it costs to start a thread. */
-const WORTH_MILLISECONDS = 400;
+/** A thread takes about half of this to start, and the first batch includes loading the runtime. */
+const WORTH_MILLISECONDS = 1500;
 const IDLE_MILLISECONDS = 3000;
 /** So that a thread has its next batch at hand while the main one is busy with its own. */
 const BATCHES_IN_HAND = 2;
