@@ -100,6 +100,7 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
 
   try {
     monitor.signal.throwIfAborted();
+    startRuntimeEarly(plan, wanted);
     for (const task of wanted) {
       if (task.companion && done[0]?.error !== undefined) break;
       const cancelled = new InputError("The run was cancelled before this task started.");
@@ -112,6 +113,13 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<Report> 
   } finally {
     await resources.close();
   }
+}
+
+/** ONNX Runtime starts on this thread while DuckDB's read the table. Its first user meets any error. */
+function startRuntimeEarly({ models }: Plan, tasks: readonly TaskPlan[]): void {
+  const used = models.filter(({ name }) => tasks.some(({ model }) => model === name));
+  if (!used.some(({ file }) => /\.onnx$/i.test(file))) return;
+  import("../models/onnx/runtime").then(({ startRuntime }) => startRuntime()).catch(() => {});
 }
 
 /** A companion repeats no warning of its task. One that could not run becomes a warning there. */

@@ -106,16 +106,11 @@ export async function findPairs(
           `More than ${plural(MOST_LINKS, "pair")} of different rows are comparable, which is too many to hold. ${TIGHTEN}`,
         );
     };
-    const buckets = new Map<number, number[]>();
-    for (let place = 0; place < order.length; place++) {
-      const profile = order[place];
-      let key = whole[profile];
-      for (let at = 0; at < omitted.length; at++) key ^= hashes[omitted[at]][profile];
-      const bucket = buckets.get(key);
-      if (bucket) bucket.push(profile);
-      else buckets.set(key, [profile]);
+    const keys = whole.slice();
+    for (const at of omitted) {
+      for (let profile = 0; profile < keys.length; profile++) keys[profile] ^= hashes[at][profile];
     }
-    for (const bucket of buckets.values()) {
+    for (const bucket of bucketsOf(keys, order)) {
       if (bucket.length < 2) continue;
       if (performance.now() >= due) {
         monitor.progress({ message: "Finding comparable pairs", fraction: pass / passes.length });
@@ -127,6 +122,22 @@ export async function findPairs(
     }
   }
   return { profiles, links, comparisons };
+}
+
+/** The profiles that share each key, in `order`. Most are alone, which a count by hash shows cheaply. */
+function bucketsOf(keys: Int32Array, order: Int32Array): Iterable<number[]> {
+  const mask = 2 ** Math.min(26, Math.ceil(Math.log2(8 * keys.length + 1))) - 1;
+  const counts = new Uint8ClampedArray(mask + 1);
+  for (let profile = 0; profile < keys.length; profile++) counts[keys[profile] & mask]++;
+  const buckets = new Map<number, number[]>();
+  for (let place = 0; place < order.length; place++) {
+    const profile = order[place];
+    if (counts[keys[profile] & mask] < 2) continue;
+    const bucket = buckets.get(keys[profile]);
+    if (bucket) bucket.push(profile);
+    else buckets.set(keys[profile], [profile]);
+  }
+  return buckets.values();
 }
 
 /** Both lists are sorted by their cells from `depth` on. A list joined to itself gives each pair once. */

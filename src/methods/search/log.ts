@@ -167,7 +167,7 @@ function frontier({ problem, trials, choice, finished }: Log): CurveView {
     type: "curve",
     title: "The frontier, on validation rows",
     caption:
-      "Of the candidates that may be chosen, none beats those on the frontier in both gap and cost. Any that are unsound are in the table only.",
+      "Of the candidates that may be chosen, none beats those on the frontier in both gap and cost. One that looks better than the choice may have a wider gap on its fitting rows. The table gives each reason, and lists the unsound too.",
     x: { label: titleOf(gap), format: gap.format, ...(guides && { guides }) },
     y: { label: titleOf(cost), format: cost.format },
     // While candidates arrive, an empty series keeps its place, so that no mark changes its meaning.

@@ -25,6 +25,11 @@ const [USUAL_BUDGET, PATIENT_BUDGET] = [1_800_000, 100_000_000];
 
 let runtime: Promise<typeof Ort> | undefined;
 
+/** Takes about half a second, once, so a run may start it early. */
+export function startRuntime(): Promise<typeof Ort> {
+  return (runtime ??= loadRuntime());
+}
+
 async function loadRuntime(): Promise<typeof Ort> {
   const ort = await import("onnxruntime-web");
   ort.env.wasm.numThreads = 1;
@@ -58,7 +63,7 @@ export async function openSession(
   layout: Layout,
   outputs: readonly string[],
 ): Promise<Session> {
-  const ort = await (runtime ??= loadRuntime());
+  const ort = await startRuntime();
   const refuse = (error: unknown): never => {
     throw new InputError(
       `ONNX Runtime cannot run ${path}: ${tidy(messageOf(error))}. ` +
@@ -108,7 +113,7 @@ export async function applyOperator(
   name: "Exp" | "Sigmoid" | "Softmax",
   columns: readonly Float64Array[],
 ): Promise<Float64Array[]> {
-  const ort = await (runtime ??= loadRuntime());
+  const ort = await startRuntime();
   if (!operators.has(name)) operators.set(name, operatorSession(ort, name));
   const [rows, width] = [columns[0].length, columns.length];
   const cells = new Float32Array(rows * width);
