@@ -119,12 +119,16 @@ export async function runFitting(
   const opening = headline(summary);
   // What a search compared is its result, so that comes before the chosen model's audit.
   const told = method === search ? [candidate.result, groups, own, fit] : parts;
+  // So does a trainer's own answer, such as which rows to label next.
+  const answers = (task.kind === "train" ? [candidate.result, own] : [])
+    .flatMap((part) => part?.views ?? [])
+    .filter((view) => view.type === "finding" && !view.section);
+  const leading = new Set([...faults, ...overlap, ...answers]);
   const views: View[] = [
     { ...opening, tone: faults.length > 0 && opening.tone === "good" ? "unsure" : opening.tone },
-    ...faults,
-    ...overlap,
+    ...leading,
     ...(await cautions(candidate, after, attributes)),
-    ...told.flatMap((part) => part?.views ?? []).filter((view) => !faults.includes(view)),
+    ...told.flatMap((part) => part?.views ?? []).filter((view) => !leading.has(view)),
     ...tradeOffChart(summary),
   ];
   report.warnings.unshift(...overlap.map(({ text }) => ({ message: text })));
