@@ -101,3 +101,31 @@ test("the snippets expand to specs that compile", () => {
     expect(errorsOf(compileSpec(text, "a.fair", CATALOG))).toEqual([]);
   expect(formatSpec(model, "\t")).toBe(model);
 });
+
+test.each(pages)("%s marks its specs, and its links lead somewhere", (page) => {
+  const text = read(page);
+  const unmarked = [...text.matchAll(/^```(\w*)\r?\n([^]*?)^```/gm)].filter(
+    ([, language, code]) =>
+      language !== "fair" && new RegExp(`^(${BLOCK_KINDS.join("|")}) \\S+ \\{`, "m").test(code),
+  );
+  expect(unmarked.map(([, , code]) => code)).toEqual([]);
+
+  const broken = [...text.matchAll(/\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]*))?\)/g)].filter(
+    ([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      if (!existsSync(join(root, target))) return true;
+      return anchor !== undefined && !anchorsOf(read(target)).includes(anchor);
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+function anchorsOf(markdown: string) {
+  return [...markdown.matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+    title
+      .trim()
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+}
