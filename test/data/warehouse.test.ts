@@ -12,13 +12,13 @@ import { rankByWindows } from "../../src/measures/ranks/windows";
 
 type Answer = number | string | Record<string, unknown>;
 
-async function ask(answers: (url: string) => Answer[], during = (_: AbortController) => {}) {
+async function ask(answers: (url: string) => Answer[], during?: (cancel: AbortController) => void) {
   const seen: IncomingMessage[] = [];
   const cancel = new AbortController();
   const server = createServer((request, response) => {
     seen.push(request);
     const answer = request.method === "DELETE" ? 204 : script.shift();
-    if (answer === undefined) during(cancel);
+    if (answer === undefined) during?.(cancel);
     else if (typeof answer === "number") response.writeHead(answer).end();
     else response.end(typeof answer === "string" ? answer : JSON.stringify({ id: "q", ...answer }));
   });
