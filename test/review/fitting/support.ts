@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { expect } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { GROUP_MEASURES } from "../../../src/contract/measures";
 import { Plan } from "../../../src/contract/plan";
 import type { TaskReport } from "../../../src/contract/report";
@@ -10,7 +10,7 @@ import { seededRandom } from "../../../src/numerics/random";
 import { runPlan, type RunOptions } from "../../../src/review/run";
 import { parseRequirement } from "../../../src/spec/index";
 
-/** Adds a method called `given` that is this function, so that a test knows the model exactly. */
+/** Until the test ends, adds a method called `given` that is this function, so that a test knows the model exactly. */
 export function giveMethod(fit: FitFunction<{ cut: number }>) {
   for (const kind of ["repair", "train"] as const) {
     FITTERS[`${kind} given`] = async () => fit;
@@ -23,6 +23,10 @@ export function giveMethod(fit: FitFunction<{ cut: number }>) {
       options: z.strictObject({ cut: z.number().default(0.5) }),
       needs: ["data"],
       measures: GROUP_MEASURES,
+    });
+    onTestFinished(() => {
+      (CATALOG as unknown[]).pop();
+      delete FITTERS[`${kind} given`];
     });
   }
 }
