@@ -129,7 +129,6 @@ export class SqlTable implements Table {
     return this.evaluate(await this.numberSql(column));
   }
 
-  /** A numeric expression's value in each row. */
   async evaluate(expression: string): Promise<Float64Array> {
     let values: Float64Array | undefined;
     for await (const [whole] of this.batches([expression], this.rowCount)) values = whole;

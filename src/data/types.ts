@@ -70,6 +70,8 @@ export interface Table {
   values(column: string, limit?: number): Promise<ValueCount[]>;
   texts(column: string): Promise<(string | null)[]>;
   numbers(column: string): Promise<Float64Array>;
+  /** A numeric SQL expression's value in each row. */
+  evaluate(expression: string): Promise<Float64Array>;
   /** The values of numeric SQL expressions, `size` rows at a time. There is always one batch. */
   batches(expressions: readonly string[], size: number): AsyncIterable<Float64Array[]>;
   /** Where the first row that meets an SQL condition is, in words: "line 12". */

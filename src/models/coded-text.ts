@@ -1,4 +1,5 @@
 /** Text with few values is handled once for each value, rather than once for each row. */
+import { distinctCodes } from "../numerics/bins";
 import type { InputColumn } from "./types";
 
 export type Texts = Exclude<InputColumn, Float64Array>;
@@ -13,17 +14,7 @@ export interface CodedText {
 const codings = new WeakMap<Texts, CodedText>();
 
 export function codingOf(texts: Texts): CodedText {
-  const known = codings.get(texts);
-  if (known) return known;
-  const positions = new Map<string | null, number>();
-  const codes = new Int32Array(texts.length);
-  for (let row = 0; row < codes.length; row++) {
-    const text = texts[row];
-    let code = row > 0 && text === texts[row - 1] ? codes[row - 1] : positions.get(text);
-    if (code === undefined) positions.set(text, (code = positions.size));
-    codes[row] = code;
-  }
-  return { values: [...positions.keys()], codes };
+  return codings.get(texts) ?? distinctCodes(texts);
 }
 
 export function textsOf({ values, codes }: CodedText): (string | null)[] {

@@ -9,8 +9,6 @@ import { scoreColumns } from "./link";
 import { drawUniform } from "./repair/draws";
 import type { Decisions, Model, Scorer } from "./types";
 
-export { inputColumns } from "./feed";
-
 export interface TableScores {
   /** The columns of `model.predict`, with NaN in rows that cannot be scored. */
   readonly columns: Float64Array[];

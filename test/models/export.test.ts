@@ -6,7 +6,7 @@ import { exportOnnx } from "../../src/models/export/onnx";
 import { openFitted, openModel } from "../../src/models/load";
 import { roundScores } from "../../src/models/repair/apply";
 import type { FittedDocument } from "../../src/models/repair/document";
-import { inputColumns } from "../../src/models/score";
+import { inputColumns } from "../../src/models/feed";
 import { atRank, rankOf } from "../../src/models/trees";
 import { FIXTURES, modelOf, tableOf } from "./support";
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { bindModel } from "../../src/models/bind";
 import { evaluateLifted } from "../../src/models/evaluate";
-import { inputColumns } from "../../src/models/score";
+import { inputColumns } from "../../src/models/feed";
 import { FIXTURES, largestGap, modelOf, tableOf } from "./support";
 
 interface Answer {

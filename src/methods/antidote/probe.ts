@@ -4,7 +4,7 @@ import { plural } from "../../contract/words";
 import { meanEstimate } from "../../measures/limits";
 import { momentsOf } from "../../measures/moments";
 import { isProbability, outcomeArrays, type Outcomes } from "../../measures/outcomes";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import { largest } from "../../numerics/vectors";
 import type { PairOptions } from "../pairs/declaration";
 import { asMeasure } from "../pairs/gaps";

@@ -1,7 +1,7 @@
 import { InputError } from "../../contract/errors";
 import { groupingName } from "../../contract/words";
 import type { Dataset } from "../../data/types";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import type { InputColumn } from "../../models/types";
 import { seededRandom } from "../../numerics/random";
 import { pickRows } from "../../models/pick-rows";

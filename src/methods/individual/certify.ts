@@ -1,7 +1,7 @@
 /** `certify individual`: proved limits on the share of inputs whose decision a protected value changes. */
 import { availableParallelism } from "node:os";
 import { judge } from "../../measures/verdict";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import { seededRandom } from "../../numerics/random";
 import type { MethodContext, MethodResult } from "../types";
 import { measuresOf, resultOf, shareRange, type Certificate } from "./certificate";

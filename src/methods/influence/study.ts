@@ -9,7 +9,7 @@ import type { Body } from "../../learn/perceptron";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import { evaluateLifted } from "../../models/evaluate";
 import type { Lifted } from "../../models/lifted";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import type { Scorer } from "../../models/types";
 import { readGroups } from "../doubt/rows";
 import type { Groups, Labelled } from "./objectives";

@@ -2,7 +2,7 @@
 import { InputError } from "../../contract/errors";
 import { plural } from "../../contract/words";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import type { InputColumn, Scorer } from "../../models/types";
 import { seededRandom } from "../../numerics/random";
 import { sum } from "../../numerics/vectors";

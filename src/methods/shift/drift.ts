@@ -6,7 +6,7 @@ import { listOf, quoted } from "../../contract/words";
 import type { Dataset } from "../../data/types";
 import { outcomeArrays, type Outcomes } from "../../measures/outcomes";
 import type { Lifted } from "../../models/lifted";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import type { InputColumn } from "../../models/types";
 import { sum } from "../../numerics/vectors";
 import type { MethodContext } from "../types";

@@ -5,7 +5,7 @@ import { ROW } from "../../data/types";
 import { take } from "../../learn/matrix";
 import { isProbability, outcomeArrays, type Cutoff, type Outcomes } from "../../measures/outcomes";
 import { drawUniform } from "../../models/repair/draws";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import type { InputColumn, Scorer } from "../../models/types";
 import { pickRows } from "../../models/pick-rows";
 import type { SwapOptions } from "./declaration";

@@ -6,7 +6,7 @@ import { layersOf } from "../../learn/perceptron";
 import { evaluateLifted } from "../../models/evaluate";
 import type { Layer, Lifted } from "../../models/lifted";
 import { applyLink } from "../../models/link";
-import { inputColumns } from "../../models/score";
+import { inputColumns } from "../../models/feed";
 import type { Scorer } from "../../models/types";
 import type { FitRows, NewModel } from "../fitting";
 import { forward } from "./dense";
